@@ -1,0 +1,1 @@
+//! Brown and exchange word clustering.

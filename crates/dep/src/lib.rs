@@ -1,0 +1,1 @@
+//! Joint tagging and dependency parsing.

@@ -1,0 +1,1 @@
+//! The latent-annotation HMM and PCFG.

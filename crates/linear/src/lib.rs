@@ -1,0 +1,1 @@
+//! The linear engine, and the segmenter, tagger and stacker built of it.

@@ -1,0 +1,103 @@
+//! `manifest.toml`: what a bundle holds, and how it was made.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use tutti_corpus::{Label, TagSet};
+
+/// The bundle format that this build writes, and the newest that it reads.
+pub const FORMAT: i64 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub format: i64,
+    pub seed: u64,
+    #[serde(default)]
+    pub credits: Vec<String>,
+    pub tags: TagSet,
+    /// A record for people; serving never reads it.
+    #[serde(default)]
+    pub recipe: toml::Table,
+    #[serde(default)]
+    pub data: Vec<DataEntry>,
+    /// In the order that breaks ties.
+    #[serde(default)]
+    pub workers: Vec<WorkerEntry>,
+    #[serde(default)]
+    pub files: BTreeMap<String, FileEntry>,
+}
+
+/// A file that the bundle was trained or tuned on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DataEntry {
+    /// `train`, `dev`, `raw` or `clusters`.
+    pub role: String,
+    pub name: String,
+    pub sha256: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FileEntry {
+    pub bytes: u64,
+    pub xxh3: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Family {
+    Linear,
+    Hmm,
+    Pcfg,
+    Dep,
+    Encoder,
+    /// A command or server named in the config file. The bundle never says what to run.
+    External,
+}
+
+/// Which modes ask a worker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// `stack` and `vote`.
+    Stack,
+    /// `stack` and `vote`, when named by `--with`.
+    Optional,
+    /// `bag`.
+    Bag,
+    /// `students`.
+    Student,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WorkerEntry {
+    pub name: String,
+    pub family: Family,
+    pub role: Role,
+    /// Its model in the bundle. An external worker has one only if tutti trained it.
+    pub file: Option<String>,
+    /// What `Describe` must say, for the stacker to trust it.
+    pub fingerprint: String,
+    /// Its own tag set; empty if it uses the bundle's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tags: Vec<Label>,
+    /// From its own tags, as displayed, to the bundle's. With tags of its own it votes only through this.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub mapping: BTreeMap<String, Label>,
+}
+
+impl WorkerEntry {
+    /// The name that `tutti worker` serves it under: members of the bag share a process, as do students.
+    pub fn process(&self) -> &str {
+        match self.role {
+            Role::Bag => "bag",
+            Role::Student => "students",
+            Role::Stack | Role::Optional => &self.name,
+        }
+    }
+}
+
+impl Manifest {
+    pub fn worker(&self, name: &str) -> Option<&WorkerEntry> {
+        self.workers.iter().find(|worker| worker.name == name)
+    }
+}

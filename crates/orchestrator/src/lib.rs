@@ -1,0 +1,1 @@
+//! Fan-out, combiners, limits and the gRPC and HTTP services.

@@ -1,0 +1,1 @@
+//! The gRPC server around a model, and the adapter for external parsers.

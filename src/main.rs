@@ -1,0 +1,62 @@
+//! The command line.
+
+mod audit;
+mod cluster;
+mod compare;
+mod compile;
+mod config;
+mod ensemble;
+mod eval;
+mod parse;
+mod serve;
+mod tag;
+mod train;
+mod worker;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// An ensemble part-of-speech tagger.
+#[derive(Parser)]
+#[command(name = "tutti", version)]
+enum Command {
+    Tag(tag::Args),
+    Parse(parse::Args),
+    Serve(serve::Args),
+    Worker(worker::Args),
+    Train(train::Args),
+    Cluster(cluster::Args),
+    Compile(compile::Args),
+    Eval(eval::Args),
+    Compare(compare::Args),
+    Audit(audit::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Tag(args) => tag::run(args),
+        Command::Parse(args) => parse::run(args),
+        Command::Serve(args) => serve::run(args),
+        Command::Worker(args) => worker::run(args),
+        Command::Train(args) => train::run(args),
+        Command::Cluster(args) => cluster::run(args),
+        Command::Compile(args) => compile::run(args),
+        Command::Eval(args) => eval::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Audit(args) => audit::run(args),
+    };
+    match outcome {
+        Err(error) if !is_closed_pipe(&error) => {
+            eprintln!("tutti: {error:#}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+/// Only a bare I/O error is the reader of our output leaving; one with a cause attached came from elsewhere.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
