@@ -1,0 +1,140 @@
+//! One `[[external]]` entry of the config file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+/// Names that the built-in workers and their processes have.
+const RESERVED_NAMES: [&str; 7] = ["linear", "hmm", "pcfg", "dep", "encoder", "bag", "students"];
+const NAME_LIMIT: usize = 64;
+/// A year: the longest time-out, so that adding one to the clock cannot overflow.
+const SECONDS_LIMIT: f64 = 365.0 * 86_400.0;
+
+/// How a command writes tagged sentences, or reads a treebank.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    /// Penn-style trees.
+    Brackets,
+    Conllu,
+    /// A sentence a line, as `word/TAG`.
+    Slash,
+}
+
+/// How a command is given sentences.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Input {
+    /// A sentence a line, with spaces between words.
+    #[default]
+    Words,
+    /// CoNLL-U with only the ID and FORM columns filled.
+    Conllu,
+}
+
+/// Someone else's tagger or parser: a `worker.proto` server, or a command.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ExternalConfig {
+    pub name: String,
+    /// Where a `worker.proto` server listens. An entry has this or `command`.
+    pub address: Option<String>,
+    /// The program and its arguments, which may hold `{model}` and `{here}`. No shell reads them.
+    pub command: Vec<String>,
+    pub input: Input,
+    /// Required with `command`.
+    pub output: Option<Format>,
+    /// Whether the command answers only once its input ends. Found out by trial if not set.
+    pub answers_at_end: Option<bool>,
+    /// Reads `{treebank}`, and writes the one file `{model}`.
+    pub train: Vec<String>,
+    /// The format of `{treebank}`, if it is not that of `output`.
+    pub treebank: Option<Format>,
+    /// The longest wait for one sentence.
+    pub timeout_seconds: f64,
+    /// The extra wait for a new process's first answer.
+    pub start_timeout_seconds: f64,
+    /// The longest run of `train`.
+    pub train_timeout_seconds: f64,
+    /// Longer sentences are not sent.
+    pub max_words: usize,
+    /// From its own tags to the treebank's, each written `UPOS+XPOS` or as one of the two.
+    pub mapping: BTreeMap<String, String>,
+    /// What `{here}` stands for.
+    #[serde(skip)]
+    pub(super) here: PathBuf,
+}
+
+impl Default for ExternalConfig {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            address: None,
+            command: Vec::new(),
+            input: Input::default(),
+            output: None,
+            answers_at_end: None,
+            train: Vec::new(),
+            treebank: None,
+            timeout_seconds: 10.0,
+            start_timeout_seconds: 30.0,
+            train_timeout_seconds: 86_400.0,
+            max_words: 1000,
+            mapping: BTreeMap::new(),
+            here: PathBuf::from("."),
+        }
+    }
+}
+
+impl ExternalConfig {
+    /// Makes `{here}` stand for the folder of the config file that held this entry.
+    pub fn locate(&mut self, config_file: &Path) {
+        let file = std::path::absolute(config_file).unwrap_or_else(|_| config_file.to_owned());
+        self.here = file.parent().unwrap_or(&file).to_owned();
+    }
+
+    /// Refuses an entry that cannot work, and says why.
+    pub fn check(&self) -> Result<(), String> {
+        self.fault().map_or(Ok(()), |cause| Err(format!("[[external]] {:?}: {cause}", self.name)))
+    }
+
+    fn fault(&self) -> Option<String> {
+        let plain = |letter: char| letter.is_ascii_alphanumeric() || matches!(letter, '-' | '_');
+        let mentions = |words: &[String], placeholder| words.iter().any(|word| word.contains(placeholder));
+        let (runs, trains) = (!self.command.is_empty(), !self.train.is_empty());
+        let waits = [self.timeout_seconds, self.start_timeout_seconds, self.train_timeout_seconds];
+        let faults = [
+            (
+                !(1..=NAME_LIMIT).contains(&self.name.len()) || !self.name.chars().all(plain),
+                "`name` must be 1 to 64 ASCII letters, digits, `-` or `_`",
+            ),
+            (RESERVED_NAMES.contains(&self.name.as_str()), "this name belongs to a built-in worker"),
+            (runs == self.address.is_some(), "give either `command` or `address`"),
+            (runs && self.output.is_none(), "`command` needs `output`: brackets, conllu or slash"),
+            (trains && !runs, "`train` needs `command`: tutti cannot hand a model to a server"),
+            (
+                trains && !(mentions(&self.train, "{treebank}") && mentions(&self.train, "{model}")),
+                "`train` must mention {treebank} and {model}",
+            ),
+            (trains && !mentions(&self.command, "{model}"), "with `train`, `command` must mention {model}"),
+            (!trains && mentions(&self.command, "{model}"), "{model} needs a `train` command to make it"),
+            (mentions(&self.command, "{treebank}"), "only `train` is given {treebank}"),
+            (
+                !waits.iter().all(|&seconds| seconds > 0.0 && seconds <= SECONDS_LIMIT),
+                "a time-out must be above 0 seconds, and at most a year",
+            ),
+            (self.max_words == 0, "`max_words` must be at least 1"),
+        ];
+        faults.into_iter().find(|(found, _)| *found).map(|(_, cause)| cause.to_owned())
+    }
+
+    pub(super) fn timeout(&self) -> Duration {
+        Duration::from_secs_f64(self.timeout_seconds)
+    }
+
+    pub(super) fn start_timeout(&self) -> Duration {
+        Duration::from_secs_f64(self.start_timeout_seconds)
+    }
+}

@@ -1,0 +1,5 @@
+//! Other people's taggers and parsers as workers.
+
+mod config;
+
+pub use config::ExternalConfig;
