@@ -1,9 +1,22 @@
 //! Sentences, trees, tag sets, file formats, folding and scoring. Internal to tutti.
 
+mod atomic;
+mod error;
+mod fold;
+mod format;
+mod input;
 mod label;
 mod sentence;
 mod tree;
 
+pub use atomic::write_atomically;
+pub use error::Error;
+pub use fold::{fold, fold_char, fold_into};
+pub use format::{
+    Format, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank, unescape_brackets,
+    write_conllu, write_slash, write_tree,
+};
+pub use input::{Encoding, LineReader, TextReader};
 pub use label::{Label, TagId, TagSet};
 pub use sentence::{Dependency, Sentence, Token};
 pub use tree::Tree;

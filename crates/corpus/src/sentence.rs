@@ -27,4 +27,44 @@ pub struct Token {
 pub struct Sentence {
     pub tokens: Vec<Token>,
     pub tree: Option<Tree>,
+    /// The lines as read, if it came from CoNLL-U. Clear it after changing the words.
+    pub conllu: String,
+}
+
+impl Token {
+    pub(crate) fn new(form: &str, label: Label, line: usize) -> Self {
+        Self { form: form.to_owned(), label, arc: None, space_after: true, line }
+    }
+}
+
+impl Sentence {
+    /// The words, joined by the spaces that follow them.
+    pub fn text(&self) -> String {
+        let mut text = String::new();
+        for (index, token) in self.tokens.iter().enumerate() {
+            text.push_str(&token.form);
+            if token.space_after && index + 1 < self.tokens.len() {
+                text.push(' ');
+            }
+        }
+        text
+    }
+
+    /// Spaces the words as running text would, for formats that do not say.
+    pub(crate) fn guess_spacing(&mut self) {
+        for index in 1..self.tokens.len() {
+            let (word, next) = (self.tokens[index - 1].form.as_str(), self.tokens[index].form.as_str());
+            let is_joined = word.ends_with(is_unspaced_script)
+                || next.starts_with(is_unspaced_script)
+                || matches!(word, "(" | "[" | "“" | "$")
+                || matches!(next, "." | "," | ";" | ":" | "!" | "?" | ")" | "]" | "”" | "%")
+                || matches!(next, "n't" | "'s" | "'m" | "'re" | "'ve" | "'ll" | "'d");
+            self.tokens[index - 1].space_after = !is_joined;
+        }
+    }
+}
+
+/// Han, kana and their punctuation, which are written without spaces between words.
+pub(crate) fn is_unspaced_script(character: char) -> bool {
+    matches!(character, '\u{2E80}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{FE30}'..='\u{FFEF}' | '\u{20000}'..='\u{3FFFF}')
 }

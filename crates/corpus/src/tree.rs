@@ -10,6 +10,9 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// The deepest nesting that is read, so that walking a tree cannot overflow the stack.
+    pub const DEPTH_LIMIT: usize = 500;
+
     pub fn phrase(label: impl Into<String>, children: Vec<Tree>) -> Self {
         Self { label: label.into(), children }
     }

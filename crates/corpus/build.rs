@@ -1,0 +1,61 @@
+//! Makes the folding table from OpenCC's dictionaries, so that none is loaded at run time.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+use std::{env, fs};
+
+use ferrous_opencc::OpenCC;
+use ferrous_opencc::config::BuiltinConfig;
+
+/// Pairs that overrule OpenCC. It sends 么 on to 幺, and leaves the rest alone or converts them only in phrases.
+const VARIANTS: &str =
+    "么么麼么麽么抬抬擡抬乾干瞭了藉借祂他牠它妳你姊姐週周佔占佈布祇只甦苏菸烟鎚锤迴回蒐搜唸念砲炮舖铺";
+
+/// Pairs of marks that the two scripts write differently.
+const MARKS: &str = "「“」”『‘』’｢“｣”｡。､、・·‧·･·•·─—―—￠¢￡£￥¥﹐,﹑、﹒.﹔;﹕:﹖?﹗!﹙(﹚)﹪%﹣-\u{3000} ";
+
+fn pairs(text: &str) -> impl Iterator<Item = (char, char)> {
+    text.chars().step_by(2).zip(text.chars().skip(1).step_by(2))
+}
+
+fn single_steps() -> BTreeMap<char, char> {
+    let converters = [BuiltinConfig::Tw2s, BuiltinConfig::Hk2s]
+        .map(|config| OpenCC::from_config(config).expect("OpenCC's built-in dictionaries load"));
+    let han = ('\u{3400}'..='\u{9FFF}').chain('\u{20000}'..='\u{323AF}');
+    let mut steps: BTreeMap<char, char> = han
+        .filter_map(|from| {
+            let mut results = converters.iter().map(|converter| converter.convert(&from.to_string()));
+            results.find_map(|text| text.parse().ok().filter(|&to| to != from)).map(|to| (from, to))
+        })
+        .collect();
+    steps.extend(('！'..='～').zip('!'..='~'));
+    steps.extend(pairs(VARIANTS).chain(pairs(MARKS)));
+    steps.retain(|from, to| from != to);
+    steps
+}
+
+fn main() {
+    let steps = single_steps();
+    let mut basic: Vec<u16> = (0..=u16::MAX).collect();
+    let mut astral = String::new();
+    for &from in steps.keys() {
+        // Following each chain to its end makes folding idempotent.
+        let chain = std::iter::successors(Some(from), |step| steps.get(step).copied());
+        let to = chain.take(8).last().unwrap_or(from);
+        assert!(!steps.contains_key(&to), "{from} is in a cycle");
+        match (u16::try_from(from), u16::try_from(to)) {
+            (Ok(from), Ok(to)) => basic[usize::from(from)] = to,
+            (from_basic, _) => {
+                // A surrogate is no character, so it can stand for "see the other table".
+                from_basic.into_iter().for_each(|from| basic[usize::from(from)] = 0xD800);
+                write!(astral, "({from:?}, {to:?}),").expect("writing to a string");
+            }
+        }
+    }
+    let out = env::var("OUT_DIR").expect("cargo sets OUT_DIR");
+    let basic: Vec<u8> = basic.into_iter().flat_map(u16::to_le_bytes).collect();
+    fs::write(Path::new(&out).join("fold_basic.bin"), basic).expect("OUT_DIR is writable");
+    fs::write(Path::new(&out).join("fold_astral.rs"), format!("&[{astral}]")).expect("OUT_DIR is writable");
+    println!("cargo::rerun-if-changed=build.rs");
+}

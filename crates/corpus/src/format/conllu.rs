@@ -1,0 +1,9 @@
+//! CoNLL-U. Ranges, empty nodes, comments and unused columns pass from reader to writer unchanged.
+
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub use read::read_conllu_words;
+pub use write::write_conllu;
+pub(crate) use write::{Row, write_new_rows, write_rows_over};

@@ -1,0 +1,82 @@
+//! Writes CoNLL-U.
+
+use crate::format::or_blank;
+use crate::{Dependency, Label, Sentence};
+
+/// What is known of a word.
+pub(crate) struct Row<'a> {
+    pub form: &'a str,
+    pub label: &'a Label,
+    pub arc: Option<&'a Dependency>,
+    pub space_after: bool,
+}
+
+/// Appends the sentence and its blank line. If it was read from CoNLL-U, only its labels and arcs are replaced.
+pub fn write_conllu(out: &mut String, sentence: &Sentence) {
+    let rows = sentence.tokens.iter().map(|token| Row {
+        form: &token.form,
+        label: &token.label,
+        arc: token.arc.as_ref(),
+        space_after: token.space_after,
+    });
+    if sentence.conllu.is_empty() {
+        write_new_rows(out, &sentence.text(), rows);
+    } else {
+        write_rows_over(out, &sentence.conllu, rows);
+    }
+}
+
+pub(crate) fn write_new_rows<'a>(out: &mut String, text: &str, rows: impl Iterator<Item = Row<'a>>) {
+    out.push_str("# text = ");
+    push_cell(out, text);
+    out.push('\n');
+    for (index, row) in rows.enumerate() {
+        out.push_str(itoa::Buffer::new().format(index + 1));
+        out.push('\t');
+        push_cell(out, row.form);
+        out.extend(["\t_\t", or_blank(&row.label.upos), "\t", or_blank(&row.label.xpos), "\t_\t"]);
+        match row.arc {
+            Some(arc) => push_arc(out, arc),
+            None => out.push_str("_\t_"),
+        }
+        out.push_str(if row.space_after { "\t_\t_\n" } else { "\t_\tSpaceAfter=No\n" });
+    }
+    out.push('\n');
+}
+
+/// Copies `original`, putting each row's label, and its arc if it has one, into the line of its word.
+pub(crate) fn write_rows_over<'a>(out: &mut String, original: &str, mut rows: impl Iterator<Item = Row<'a>>) {
+    for line in original.lines() {
+        let mut columns = line.split('\t');
+        let [id, form, lemma, _, _, features, head, relation, graph, misc] =
+            std::array::from_fn(|_| columns.next().unwrap_or("_"));
+        let is_word = !id.contains(['#', '-', '.']);
+        let Some(row) = is_word.then(|| rows.next()).flatten() else {
+            out.extend([line, "\n"]);
+            continue;
+        };
+        for column in [id, form, lemma, or_blank(&row.label.upos), or_blank(&row.label.xpos), features] {
+            out.extend([column, "\t"]);
+        }
+        match row.arc {
+            Some(arc) => push_arc(out, arc),
+            None => out.extend([head, "\t", relation]),
+        }
+        out.extend(["\t", graph, "\t", misc, "\n"]);
+    }
+    out.push('\n');
+}
+
+fn push_arc(out: &mut String, arc: &Dependency) {
+    out.extend([itoa::Buffer::new().format(arc.head), "\t", or_blank(&arc.relation)]);
+}
+
+/// Tabs and line ends would break the table, so they become spaces.
+fn push_cell(out: &mut String, text: &str) {
+    let breaks = |character| matches!(character, '\t'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
+    if text.bytes().any(|byte| matches!(byte, 0..=b'\r' | 0xC2 | 0xE2)) {
+        out.extend(text.chars().map(|character| if breaks(character) { ' ' } else { character }));
+    } else {
+        out.push_str(text);
+    }
+}

@@ -1,0 +1,47 @@
+//! A sentence a line, as `word/TAG` items between spaces. The tag is the XPOS.
+
+use super::{WORD_LIMIT, or_blank, push_unspaced, too_many_words};
+use crate::error::excerpt;
+use crate::{Error, Label, LineReader, Sentence, Token};
+
+pub(super) fn read(lines: &mut LineReader) -> Result<Vec<Sentence>, Error> {
+    let mut sentences = Vec::new();
+    while let Some(line) = lines.next_line()? {
+        let mut tokens = parse_line(line).map_err(|cause| lines.error(cause))?;
+        tokens.iter_mut().for_each(|token| token.line = lines.line_number());
+        if !tokens.is_empty() {
+            sentences.push(Sentence { tokens, ..Sentence::default() });
+        }
+    }
+    Ok(sentences)
+}
+
+fn parse_line(line: &str) -> Result<Vec<Token>, String> {
+    let parse_item = |(index, item): (usize, &str)| {
+        // The last character belongs to the tag even if it is a slash, as in `///`.
+        let slash = item.as_bytes()[..item.len() - 1].iter().rposition(|&byte| byte == b'/');
+        match slash {
+            _ if index == WORD_LIMIT => Err(too_many_words()),
+            Some(at @ 1..) => Ok(Token::new(&item[..at], Label::new("", &item[at + 1..]), 0)),
+            _ => Err(format!("expected word/TAG, found {}", excerpt(item))),
+        }
+    };
+    line.split_whitespace().enumerate().map(parse_item).collect()
+}
+
+/// Appends the sentence as one line.
+pub fn write_slash(out: &mut String, sentence: &Sentence) {
+    for (index, token) in sentence.tokens.iter().enumerate() {
+        push_slash_token(out, index, &token.form, &token.label);
+    }
+    out.push('\n');
+}
+
+pub(crate) fn push_slash_token(out: &mut String, index: usize, form: &str, label: &Label) {
+    if index > 0 {
+        out.push(' ');
+    }
+    push_unspaced(out, form);
+    out.push('/');
+    push_unspaced(out, or_blank(label.short()));
+}

@@ -1,0 +1,100 @@
+//! Names text encodings, and tells them apart.
+
+use std::fmt;
+use std::str::FromStr;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, GB18030, GBK, UTF_8, UTF_16BE, UTF_16LE};
+
+/// With fewer bytes outside ASCII than this, GBK and Big5 are mistaken for each other.
+const ENOUGH_BYTES: usize = 24;
+
+/// A text encoding, parsed from any label of the WHATWG Encoding Standard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
+
+impl Encoding {
+    pub const UTF_8: Self = Self(UTF_8);
+}
+
+impl FromStr for Encoding {
+    type Err = String;
+
+    fn from_str(label: &str) -> Result<Self, String> {
+        let standard = match label.to_ascii_lowercase().replace(['-', '_'], "").as_str() {
+            "utf8" | "utf8sig" => "utf-8",
+            "utf16" | "utf16le" => "utf-16le",
+            "utf16be" => "utf-16be",
+            "cp936" | "gb18030" => "gb18030",
+            "cp950" | "big5" => "big5",
+            "latin1" => "latin1",
+            _ => label,
+        };
+        encoding_rs::Encoding::for_label_no_replacement(standard.as_bytes()).map(Self).ok_or_else(|| {
+            format!("unknown encoding {label:?}; try utf-8, utf-16le, utf-16be, gbk, gb18030 or big5")
+        })
+    }
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.name())
+    }
+}
+
+pub(super) enum Guess {
+    Sure(Encoding),
+    /// More bytes may settle it.
+    TooShort,
+    Unknown,
+}
+
+/// Guesses from a sample with no byte-order mark, which may stop in the middle of a character.
+pub(super) fn guess(sample: &[u8], is_whole: bool) -> Guess {
+    let (mut wide, mut damaged) = (0, 0);
+    let mut chunks = sample.utf8_chunks().peekable();
+    let mut is_cut = false;
+    while let Some(chunk) = chunks.next() {
+        wide += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        if !chunk.invalid().is_empty() {
+            is_cut = chunks.peek().is_none() && !is_whole && chunk.invalid()[0] >= 0xC2;
+            damaged += usize::from(!is_cut);
+        }
+    }
+    if let Some(encoding) = unmarked_utf16(sample, damaged == 0) {
+        return Guess::Sure(Encoding(encoding));
+    }
+    if is_cut && wide == 0 && damaged == 0 {
+        return Guess::TooShort;
+    }
+    // Other encodings form a UTF-8 character by chance far less often than they break one.
+    if wide >= 3 * damaged {
+        return Guess::Sure(Encoding::UTF_8);
+    }
+    if sample.iter().filter(|byte| !byte.is_ascii()).count() < ENOUGH_BYTES {
+        return Guess::TooShort;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, is_whole);
+    match detector.guess(None, Utf8Detection::Deny) {
+        found if found == GBK => Guess::Sure(Encoding(GB18030)),
+        found if found == BIG5 => Guess::Sure(Encoding(BIG5)),
+        _ => Guess::Unknown,
+    }
+}
+
+/// Any two letters look like a Han character in UTF-16, so it takes ASCII or Chinese punctuation to tell.
+fn unmarked_utf16(sample: &[u8], is_utf8: bool) -> Option<&'static encoding_rs::Encoding> {
+    let pairs = sample.as_chunks::<2>().0;
+    let evidence = |unit: fn([u8; 2]) -> u16| {
+        let count = |test: fn(u16) -> bool| pairs.iter().filter(|&&pair| test(unit(pair))).count();
+        let telling = count(|unit| matches!(unit, 9..=0x7E | 0x3001 | 0x3002 | 0xFF0C));
+        let likely = count(
+            |unit| matches!(unit, 9..=0x4FF | 0x2000..=0x30FF | 0x4E00..=0x9FFF | 0xD800..=0xDFFF | 0xFF00..=0xFFEF),
+        );
+        let is_enough = if is_utf8 { telling >= 2 && telling * 2 > pairs.len() } else { telling > 0 };
+        (is_enough && likely * 20 >= pairs.len() * 19).then_some(likely + telling)
+    };
+    let (little, big) = (evidence(u16::from_le_bytes), evidence(u16::from_be_bytes));
+    (little != big).then_some(if little > big { UTF_16LE } else { UTF_16BE })
+}

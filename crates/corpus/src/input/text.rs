@@ -1,0 +1,211 @@
+//! Streams a file or a pipe as decoded text.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Decoder, DecoderResult};
+use flate2::read::MultiGzDecoder;
+
+use super::encoding::{Encoding, Guess, guess};
+use crate::Error;
+
+const CHUNK: usize = 64 << 10;
+/// How far to look for enough text to tell its encoding.
+const SAMPLE_LIMIT: usize = 4 << 20;
+const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
+
+/// Decoded text in pieces, with no byte-order mark and with line ends as they are.
+/// It hands over what has arrived without waiting for more, so it suits an interactive pipe.
+pub struct TextReader {
+    path: PathBuf,
+    source: Box<dyn Read + Send>,
+    named: Option<Encoding>,
+    /// `None` while all has been ASCII.
+    decoder: Option<Decoder>,
+    bytes: Vec<u8>,
+    is_started: bool,
+    is_ended: bool,
+    is_flushed: bool,
+    line: usize,
+    after_return: bool,
+    /// Held back until the text before it has been handed over.
+    failure: Option<Error>,
+    /// How many invalid sequences were replaced; `None` if they are errors.
+    pub(super) repairs: Option<usize>,
+}
+
+impl TextReader {
+    /// With no `encoding`, it is detected. A byte-order mark overrules both.
+    pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, Error> {
+        Ok(Self::new(path, File::open(path).map_err(Error::io(path))?, encoding))
+    }
+
+    /// `name` stands for the source in messages.
+    pub fn new(
+        name: impl Into<PathBuf>,
+        source: impl Read + Send + 'static,
+        encoding: Option<Encoding>,
+    ) -> Self {
+        Self {
+            path: name.into(),
+            source: Box::new(source),
+            named: encoding,
+            decoder: None,
+            bytes: Vec::new(),
+            is_started: false,
+            is_ended: false,
+            is_flushed: false,
+            line: 1,
+            after_return: false,
+            failure: None,
+            repairs: None,
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Appends the next piece, or returns `false` at the end.
+    pub fn read(&mut self, text: &mut String) -> Result<bool, Error> {
+        let start = text.len();
+        while text.len() == start {
+            if let Some(failure) = self.failure.take() {
+                return Err(failure);
+            }
+            if self.is_flushed {
+                return Ok(false);
+            }
+            if self.is_started { self.fill() } else { self.start() }?;
+            if self.decoder.is_none() && (!self.bytes.is_ascii() || self.bytes.contains(&0)) {
+                self.decoder = Some(self.detect()?.0.new_decoder_without_bom_handling());
+            }
+            let is_valid = self.decode(text);
+            self.count_lines(&text[start..]);
+            self.is_flushed = self.is_ended || !is_valid;
+            if let (false, Some(decoder)) = (is_valid, &self.decoder) {
+                let name = decoder.encoding().name();
+                let cause =
+                    format!("this is not valid {name}; repair it, or name its encoding with --encoding");
+                self.failure = Some(Error::malformed(&self.path, self.line, cause));
+            }
+        }
+        Ok(true)
+    }
+
+    /// All of the text, if it has at most `limit` bytes.
+    pub fn read_all(mut self, limit: usize) -> Result<String, Error> {
+        let mut text = String::new();
+        while self.read(&mut text)? {
+            if text.len() > limit {
+                return Err(Error::malformed(
+                    &self.path,
+                    self.line,
+                    format!("the text is over {limit} bytes"),
+                ));
+            }
+        }
+        Ok(text)
+    }
+
+    fn fill(&mut self) -> Result<(), Error> {
+        let start = self.bytes.len();
+        self.bytes.resize(start + CHUNK, 0);
+        let count = loop {
+            match self.source.read(&mut self.bytes[start..]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                outcome => break outcome.map_err(Error::io(&self.path))?,
+            }
+        };
+        self.bytes.truncate(start + count);
+        self.is_ended = count == 0;
+        Ok(())
+    }
+
+    /// Reads enough to recognise any signature. A short line that ends is none, and must not wait.
+    fn fill_signature(&mut self) -> Result<(), Error> {
+        while self.bytes.len() < 4 && !self.is_ended && !self.bytes.ends_with(b"\n") {
+            self.fill()?;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self) -> Result<(), Error> {
+        self.is_started = true;
+        self.fill_signature()?;
+        if self.bytes.starts_with(&GZIP_MAGIC) {
+            let rest = std::mem::replace(&mut self.source, Box::new(io::empty()));
+            self.source =
+                Box::new(MultiGzDecoder::new(Cursor::new(std::mem::take(&mut self.bytes)).chain(rest)));
+            self.is_ended = false;
+            self.fill_signature()?;
+        }
+        let gb18030_mark = self.bytes.starts_with(b"\x84\x31\x95\x33").then_some((encoding_rs::GB18030, 4));
+        if let Some((encoding, length)) = encoding_rs::Encoding::for_bom(&self.bytes).or(gb18030_mark) {
+            self.bytes.drain(..length);
+            self.named = Some(Encoding(encoding));
+        }
+        self.decoder = self.named.map(|encoding| encoding.0.new_decoder_without_bom_handling());
+        Ok(())
+    }
+
+    fn detect(&mut self) -> Result<Encoding, Error> {
+        let problem = loop {
+            match guess(&self.bytes, self.is_ended) {
+                Guess::Sure(encoding) => return Ok(encoding),
+                Guess::TooShort if !self.is_ended && self.bytes.len() < SAMPLE_LIMIT => self.fill()?,
+                // Raw text with a few stray bytes is still worth reading.
+                Guess::TooShort if self.repairs.is_some() && self.bytes.len() > 1024 => {
+                    return Ok(Encoding::UTF_8);
+                }
+                Guess::TooShort => {
+                    break "this is not UTF-8, and there is too little of it to tell what it is";
+                }
+                Guess::Unknown => break "this does not look like UTF-8, UTF-16, GBK or Big5",
+            }
+        };
+        let valid = self.bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned();
+        self.count_lines(&valid);
+        let cause = format!("{problem}; name its encoding with --encoding (such as gbk or big5)");
+        Err(Error::malformed(&self.path, self.line, cause))
+    }
+
+    /// Moves the bytes to `text`, up to the first invalid one.
+    fn decode(&mut self, text: &mut String) -> bool {
+        let mut is_valid = true;
+        if let Some(decoder) = &mut self.decoder {
+            let mut rest = self.bytes.as_slice();
+            loop {
+                text.reserve(rest.len() + 16);
+                let (result, read) = decoder.decode_to_string_without_replacement(rest, text, self.is_ended);
+                rest = &rest[read..];
+                match (result, &mut self.repairs) {
+                    (DecoderResult::InputEmpty, _) => break,
+                    (DecoderResult::OutputFull, _) => {}
+                    (DecoderResult::Malformed(..), Some(repairs)) => {
+                        *repairs += 1;
+                        text.push(char::REPLACEMENT_CHARACTER);
+                    }
+                    (DecoderResult::Malformed(..), None) => {
+                        is_valid = false;
+                        break;
+                    }
+                }
+            }
+        } else {
+            text.push_str(&String::from_utf8_lossy(&self.bytes));
+        }
+        self.bytes.clear();
+        is_valid
+    }
+
+    fn count_lines(&mut self, text: &str) {
+        let bytes = text.as_bytes();
+        for at in memchr::memchr2_iter(b'\n', b'\r', bytes) {
+            let after_return = at.checked_sub(1).map_or(self.after_return, |before| bytes[before] == b'\r');
+            self.line += usize::from(!(after_return && bytes[at] == b'\n'));
+        }
+        self.after_return = bytes.last().map_or(self.after_return, |&last| last == b'\r');
+    }
+}
