@@ -1,1 +1,13 @@
-//! The linear engine, and the segmenter, tagger and stacker built of it.
+//! The linear engine, and the segmenter, tagger and stacker built of it. Internal to tutti.
+
+mod bands;
+mod chars;
+mod engine;
+#[doc(hidden)]
+pub mod kernels;
+mod segmenter;
+mod tagger;
+
+pub use engine::{Learner, Learning};
+pub use segmenter::{GramCounts, GramLists, Hints, SegmentSession, Segmenter, SegmenterRecipe};
+pub use tagger::{AutoTags, Linear, LinearRecipe, LinearTagger, Stacked, TagCounts, TagSession, Votes};

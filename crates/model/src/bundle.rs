@@ -18,6 +18,7 @@ pub mod files {
     pub const STACKER: &str = "stacker.bin";
     pub const ENCODER_STACKER: &str = "stacker-encoder.bin";
     pub const CLASSES: &str = "classes.bin";
+    pub const CALIBRATION: &str = "calibration.bin";
     pub const VOCABULARY: &str = "vocabulary.bin";
     pub const HELD_OUT: &str = "held-out.bin";
 }

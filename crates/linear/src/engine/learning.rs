@@ -1,0 +1,85 @@
+//! The settings that every linear model shares.
+
+use serde::{Deserialize, Serialize};
+use tutti_model::{Example, TrainError, TrainingData};
+
+use super::transitions::SECOND_ORDER_LABEL_LIMIT;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Learner {
+    Perceptron,
+    PassiveAggressive,
+    Crf,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Learning {
+    pub learner: Learner,
+    /// 0 is a local classifier; 1 and 2 are chains.
+    pub order: u8,
+    pub epochs: u32,
+    /// The CRF's AdaGrad step, and the cap on a passive-aggressive step.
+    pub rate: f32,
+    /// The CRF's L2 penalty.
+    pub l2: f32,
+    /// The chance that a feature is hidden from a training step.
+    pub dropout: f32,
+    /// Features seen fewer times are ignored.
+    pub min_count: u32,
+    /// Weights smaller than this are not stored.
+    pub prune: f32,
+    /// How often each treebank sentence is seen per epoch, when there are model-labelled ones too.
+    pub gold_repeats: u32,
+    /// Soft labels: a model-labelled token counts as the teacher's confidence to this power.
+    pub softness: f32,
+    /// Model-labelled sentences with a lower mean confidence are left out.
+    pub min_confidence: f32,
+}
+
+impl Default for Learning {
+    fn default() -> Self {
+        Self {
+            learner: Learner::Crf,
+            order: 1,
+            epochs: 10,
+            rate: 0.1,
+            l2: 0.1,
+            dropout: 0.2,
+            min_count: 1,
+            prune: 0.05,
+            gold_repeats: 3,
+            softness: 0.0,
+            min_confidence: 0.0,
+        }
+    }
+}
+
+impl Learning {
+    pub(crate) fn validate(&self, labels: usize) -> Result<(), TrainError> {
+        let rules = [
+            (self.order <= 2, "order must be 0, 1 or 2"),
+            (self.order < 2 || labels <= SECOND_ORDER_LABEL_LIMIT, "order 2 takes at most 200 tags"),
+            ((1..=1000).contains(&self.epochs), "epochs must be from 1 to 1000"),
+            (self.rate > 0.0 && self.rate <= 10.0, "rate must be above 0 and at most 10"),
+            ((0.0..1.0).contains(&self.dropout), "dropout must be from 0 to below 1"),
+            ((1..=100).contains(&self.gold_repeats), "gold_repeats must be from 1 to 100"),
+            (
+                [self.l2, self.prune, self.softness, self.min_confidence]
+                    .iter()
+                    .all(|x| (0.0..=1e3).contains(x)),
+                "l2, prune, softness and min_confidence must be from 0 to 1000",
+            ),
+        ];
+        rules.iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err(TrainError((*rule).into())))
+    }
+
+    /// The treebank's sentences, then the model-labelled ones that pass the filter.
+    pub(crate) fn examples<'a>(&self, data: &TrainingData<'a>) -> Vec<&'a Example> {
+        let is_sure = |example: &&&Example| {
+            example.confidences.iter().sum::<f32>() >= self.min_confidence * example.confidences.len() as f32
+        };
+        data.gold.iter().chain(data.silver.iter().filter(is_sure)).copied().collect()
+    }
+}

@@ -1,0 +1,69 @@
+//! The word segmenter: six character tags on the linear engine.
+//!
+//! Everything that depends on one character n-gram (its own weights, its lexicon entry, its raw-text statistics) is
+//! summed into one row after training. Rows are marked where a longer n-gram continues them, so the table is also a
+//! trie, and one pass over a sentence finds all of its n-grams and lexicon words.
+
+mod counts;
+mod cuts;
+mod grams;
+mod session;
+mod training;
+
+use std::sync::Arc;
+
+pub use counts::{GramCounts, GramLists};
+use serde::{Deserialize, Serialize};
+pub use session::{Hints, SegmentSession};
+use tutti_model::{Bundle, BundleError, Stored, files};
+
+use crate::Learning;
+use crate::engine::{Table, Transitions};
+use crate::kernels::CHAR_TAGS;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SegmenterRecipe {
+    /// Whether the words of the training text, with their tags, are features.
+    pub lexicon: bool,
+    /// Whether bigrams' tags and words' counts in automatically segmented text are features.
+    pub auto_grams: bool,
+    /// Whether the number of different neighbours of an n-gram in raw text is a feature.
+    pub accessor_variety: bool,
+    /// Whether the mutual information of two characters in raw text is a feature.
+    pub mutual_information: bool,
+    pub learning: Learning,
+}
+
+impl Default for SegmenterRecipe {
+    fn default() -> Self {
+        Self {
+            lexicon: true,
+            auto_grams: true,
+            accessor_variety: true,
+            mutual_information: true,
+            learning: Learning::default(),
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Segmenter {
+    /// Whether the treebank's words mostly stand without spaces. Then a run of letters and digits is never cut.
+    unspaced: bool,
+    transitions: Transitions,
+    table: Table,
+}
+
+impl Segmenter {
+    pub fn load(bundle: &Bundle) -> Result<Arc<Self>, BundleError> {
+        bundle.load(files::SEGMENTER).map(Arc::new)
+    }
+}
+
+impl Stored for Segmenter {
+    fn check(&self, _tags: usize) -> Result<(), String> {
+        self.transitions.check(CHAR_TAGS)?;
+        self.table.check()
+    }
+}

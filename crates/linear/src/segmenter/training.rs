@@ -1,0 +1,230 @@
+//! Trains the segmenter, then sums each n-gram's features into one row.
+
+use fastrand::Rng;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tutti_corpus::TagId;
+use tutti_model::{Example, TrainError, TrainingData};
+
+use super::counts::Listed;
+use super::grams::{LONGEST, OWN_WEIGHTS, ROOT, Symbol, add_patterns, reach, spell};
+use super::{GramLists, Segmenter, SegmenterRecipe};
+use crate::bands::{LEXICON_FOLDS, log_band};
+use crate::engine::{Features, Instance, TableBuilder, Task, Trained, key, train};
+use crate::kernels::{CHAR_TAGS, FOLLOWS, LANES};
+
+#[derive(Clone, Copy)]
+enum Template {
+    Word = 211,
+    WordTag,
+    TagBands,
+    AutoWord,
+    LeftVariety,
+    RightVariety,
+    Information,
+}
+
+#[derive(Default)]
+struct Gram {
+    prefix: u64,
+    length: u8,
+    listed: Listed,
+    /// Its place in `Characters::words`, counted from 1.
+    word: u32,
+}
+
+/// A lexicon word: its count in each fold, and its usual tag.
+#[derive(Default)]
+struct Entry {
+    counts: [u32; LEXICON_FOLDS],
+    in_treebank: [bool; LEXICON_FOLDS],
+    tag: TagId,
+    lead: u32,
+}
+
+struct Characters<'a> {
+    recipe: &'a SegmenterRecipe,
+    examples: Vec<&'a Example>,
+    gold: usize,
+    grams: FxHashMap<u64, Gram>,
+    words: Vec<Entry>,
+    symbols: Vec<Symbol>,
+}
+
+fn spaced_words(example: &Example) -> impl Iterator<Item = (&str, bool)> {
+    example.words.iter().map(String::as_str).zip(example.space_after.iter().copied())
+}
+
+impl Characters<'_> {
+    /// Enters an n-gram and its prefixes.
+    fn enter(&mut self, symbols: &[Symbol]) -> u64 {
+        (1..).zip(symbols).fold(ROOT, |prefix, (length, symbol)| {
+            self.grams.entry(symbol.after(prefix)).or_insert(Gram { prefix, length, ..Gram::default() });
+            symbol.after(prefix)
+        })
+    }
+
+    fn collect(&mut self, lists: &GramLists) {
+        let listed = lists
+            .0
+            .iter()
+            .map(|&(key, prefix, length, listed)| (key, Gram { prefix, length, listed, word: 0 }));
+        self.grams.extend(listed);
+        let (mut symbols, mut tags) = (Vec::new(), Vec::new());
+        for (index, example) in self.examples.clone().into_iter().enumerate() {
+            spell(spaced_words(example), &mut symbols, &mut tags);
+            for start in 0..symbols.len() {
+                self.enter(&symbols[start..symbols.len().min(start + OWN_WEIGHTS)]);
+            }
+            for (word, &tag) in example.words.iter().zip(&example.tags).filter(|_| self.recipe.lexicon) {
+                symbols.clear();
+                symbols.extend(word.chars().map(Symbol::of));
+                if (2..=LONGEST).contains(&symbols.len()) {
+                    self.count_word(&symbols, tag, index);
+                }
+            }
+        }
+    }
+
+    fn count_word(&mut self, symbols: &[Symbol], tag: TagId, sentence: usize) {
+        let key = self.enter(symbols);
+        let gram = self.grams.entry(key).or_default();
+        if gram.word == 0 {
+            self.words.push(Entry::default());
+            gram.word = self.words.len() as u32;
+        }
+        let entry = &mut self.words[gram.word as usize - 1];
+        let fold = fold_of(sentence, self.gold);
+        entry.counts[fold] += 1;
+        entry.in_treebank[fold] |= sentence < self.gold;
+        // The Boyer-Moore majority vote finds the usual tag without a count for each.
+        if entry.lead == 0 {
+            entry.tag = tag;
+        }
+        entry.lead = if entry.tag == tag { entry.lead + 1 } else { entry.lead - 1 };
+    }
+
+    /// Visits the features of an n-gram, as a sentence of the fold `without` may know them.
+    fn features(&self, own: u64, gram: &Gram, without: Option<usize>, mut visit: impl FnMut(u64)) {
+        let (recipe, listed) = (self.recipe, gram.listed);
+        if usize::from(gram.length) <= OWN_WEIGHTS {
+            visit(own);
+        }
+        let mut band = |wanted: bool, template: Template, value: u64| {
+            if wanted && value != 0 {
+                visit(key(key(template as u64, gram.length.into()), value));
+            }
+        };
+        if let Some(entry) = self.words.get((gram.word as usize).wrapping_sub(1)) {
+            let folds = (0..LEXICON_FOLDS).filter(|&fold| Some(fold) != without);
+            let count: u32 = folds.clone().map(|fold| entry.counts[fold]).sum();
+            let in_treebank = folds.clone().any(|fold| entry.in_treebank[fold]);
+            band(count > 0, Template::Word, u64::from(log_band(count, 5)) * 2 + u64::from(in_treebank));
+            band(count > 0, Template::WordTag, u64::from(entry.tag) + 1);
+        }
+        band(recipe.auto_grams, Template::TagBands, listed.tag_bands.into());
+        band(recipe.auto_grams, Template::AutoWord, listed.as_word.into());
+        band(recipe.accessor_variety, Template::LeftVariety, listed.variety[0].into());
+        band(recipe.accessor_variety, Template::RightVariety, listed.variety[1].into());
+        band(recipe.mutual_information, Template::Information, listed.information.into());
+    }
+
+    fn compile(&self, trained: &Trained) -> TableBuilder {
+        let mut table = TableBuilder::new(self.recipe.learning.prune);
+        let (mut sum, mut row) = (Vec::new(), Vec::new());
+        let rank: FxHashMap<u64, usize> = trained.parameters.keys.iter().copied().zip(0..).collect();
+        let mut grams: Vec<_> = self.grams.iter().collect();
+        grams.sort_by_cached_key(|&(key, gram)| {
+            (std::cmp::Reverse(gram.length), rank.get(key).map_or(usize::MAX, |&r| r), *key)
+        });
+        let mut continued = FxHashSet::default();
+        for (&key, gram) in grams {
+            sum.clear();
+            sum.resize(reach(gram.length.into()).1 * LANES, 0.0);
+            self.features(key, gram, None, |feature| {
+                trained.parameters.read(feature, &mut row);
+                sum.iter_mut().zip(&row).for_each(|(sum, weight)| *sum += weight);
+            });
+            if table.insert(key, &sum, continued.contains(&key)) {
+                continued.insert(gram.prefix);
+            }
+        }
+        let (mut patterns, mut symbols, mut tags) = (Features::new(CHAR_TAGS), Vec::new(), Vec::new());
+        let mut entered = FxHashSet::default();
+        for example in &self.examples {
+            spell(spaced_words(example), &mut symbols, &mut tags);
+            add_patterns(&symbols, &mut patterns);
+            for feature in patterns.items.drain(..).filter(|feature| entered.insert(feature.key)) {
+                trained.parameters.read(feature.key, &mut row);
+                table.insert(feature.key, &row, false);
+            }
+        }
+        table
+    }
+}
+
+/// Raw text runs in documents, so its folds take runs of sentences: a new document brings new words.
+fn fold_of(sentence: usize, gold: usize) -> usize {
+    (if sentence < gold { sentence } else { sentence / 200 }) % LEXICON_FOLDS
+}
+
+impl Task for Characters<'_> {
+    fn labels(&self) -> usize {
+        CHAR_TAGS
+    }
+
+    fn sizes(&self) -> (usize, usize) {
+        (self.gold, self.examples.len())
+    }
+
+    fn fill(&mut self, index: usize, _rng: &mut Rng, instance: &mut Instance) {
+        spell(spaced_words(self.examples[index]), &mut self.symbols, &mut instance.gold);
+        add_patterns(&self.symbols, &mut instance.features);
+        let fold = Some(fold_of(index, self.gold));
+        for start in 0..self.symbols.len() {
+            let mut key = ROOT;
+            for (length, symbol) in (1..=LONGEST).zip(&self.symbols[start..]) {
+                key = symbol.after(key);
+                let Some(gram) = self.grams.get(&key) else { break };
+                let (before, span) = reach(length);
+                let first = start as isize - 1 - before as isize;
+                self.features(key, gram, fold, |feature| instance.features.span(feature, first, span));
+            }
+        }
+    }
+
+    fn allows(&self, from: usize, to: usize) -> bool {
+        FOLLOWS[from].contains(&to)
+    }
+}
+
+impl SegmenterRecipe {
+    pub fn validate(&self) -> Result<(), TrainError> {
+        if self.learning.order != 1 {
+            return Err(TrainError("order must be 1".into()));
+        }
+        self.learning.validate(CHAR_TAGS)
+    }
+}
+
+impl Segmenter {
+    pub fn train(
+        data: &TrainingData,
+        recipe: &SegmenterRecipe,
+        lists: &GramLists,
+    ) -> Result<Self, TrainError> {
+        recipe.validate()?;
+        let mut characters = Characters {
+            recipe,
+            examples: recipe.learning.examples(data),
+            gold: data.gold.len(),
+            grams: FxHashMap::default(),
+            words: Vec::new(),
+            symbols: Vec::new(),
+        };
+        characters.collect(lists);
+        let trained = train(&mut characters, &recipe.learning, data.seed, data.progress);
+        let spaces = || data.gold.iter().flat_map(|example| &example.space_after);
+        let unspaced = 4 * spaces().filter(|&&space| space).count() < spaces().count();
+        Ok(Self { unspaced, table: characters.compile(&trained).finish(), transitions: trained.transitions })
+    }
+}

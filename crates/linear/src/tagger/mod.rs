@@ -1,0 +1,122 @@
+//! The word tagger. With other workers' votes among its features, it is the stacker.
+
+mod lexicon;
+mod session;
+mod training;
+mod votes;
+mod words;
+
+use std::sync::{Arc, Mutex};
+
+use lexicon::Profiles;
+pub use lexicon::{AutoTags, TagCounts};
+use serde::{Deserialize, Serialize};
+pub use session::TagSession;
+pub use training::Votes;
+use tutti_corpus::TagSet;
+use tutti_model::{
+    Abstention, Analysis, Bundle, BundleError, Calibration, Curve, Query, Stored, Tagger, WordClasses,
+};
+pub use votes::Stacked;
+
+use crate::Learning;
+use crate::engine::{Table, Transitions};
+
+const WINDOW_LIMIT: u8 = 4;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct LinearRecipe {
+    /// How many words to each side are seen, from 1 to 4.
+    pub window: u8,
+    /// Whether a word's tags in the treebank are features.
+    pub lexicon: bool,
+    /// Whether a word's tags in automatically tagged text are features.
+    pub auto_tags: bool,
+    /// Whether word clusters are features.
+    pub clusters: bool,
+    pub learning: Learning,
+}
+
+impl Default for LinearRecipe {
+    fn default() -> Self {
+        Self { window: 2, lexicon: true, auto_tags: true, clusters: true, learning: Learning::default() }
+    }
+}
+
+/// A trained tagger, as stored.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Linear {
+    window: u8,
+    clusters: bool,
+    lexicon: Profiles,
+    auto_tags: Profiles,
+    stacked: Vec<Stacked>,
+    transitions: Transitions,
+    table: Table,
+}
+
+impl Stored for Linear {
+    fn check(&self, tags: usize) -> Result<(), String> {
+        if !(1..=WINDOW_LIMIT).contains(&self.window) {
+            return Err("its window is out of range".into());
+        }
+        self.lexicon.check(tags)?;
+        self.auto_tags.check(tags)?;
+        self.transitions.check(tags)?;
+        self.table.check()
+    }
+}
+
+impl Linear {
+    /// Names the models that the workers will serve, once they are known.
+    pub fn set_fingerprints(&mut self, fingerprint: impl Fn(&str) -> String) {
+        self.stacked.iter_mut().for_each(|worker| worker.fingerprint = fingerprint(&worker.name));
+    }
+
+    pub fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
+        Box::new(SessionPool { tagger: LinearTagger::new(self, classes), idle: Mutex::default() })
+    }
+}
+
+/// A tagger ready to serve, shared by its sessions.
+pub struct LinearTagger {
+    model: Linear,
+    classes: Arc<WordClasses>,
+    curve: Option<Curve>,
+}
+
+impl LinearTagger {
+    pub fn new(model: Linear, classes: Arc<WordClasses>) -> Arc<Self> {
+        Arc::new(Self { model, classes, curve: None })
+    }
+
+    pub fn load(bundle: &Bundle, file: &str) -> Result<Arc<Self>, BundleError> {
+        let model: Linear = bundle.load(file)?;
+        let classes = if model.clusters { bundle.classes()? } else { Arc::default() };
+        Ok(Arc::new(Self { model, classes, curve: Calibration::load(bundle)?.curve(file) }))
+    }
+
+    /// The workers whose votes it reads, in order.
+    pub fn stacked(&self) -> &[Stacked] {
+        &self.model.stacked
+    }
+}
+
+/// Lends each call a session, so that buffers and caches outlive it.
+struct SessionPool {
+    tagger: Arc<LinearTagger>,
+    idle: Mutex<Vec<TagSession>>,
+}
+
+impl Tagger for SessionPool {
+    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Result<Analysis, Abstention>> {
+        let idle = self.idle.lock().ok().and_then(|mut idle| idle.pop());
+        let mut session = idle.unwrap_or_else(|| TagSession::new(self.tagger.clone()));
+        let answers = batch.iter().map(|query| Ok(session.analyse(query.words, query.given, &[]))).collect();
+        if let Ok(mut idle) = self.idle.lock() {
+            idle.push(session);
+        }
+        answers
+    }
+}

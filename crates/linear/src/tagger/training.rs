@@ -1,0 +1,114 @@
+//! Trains a tagger or a stacker.
+
+use fastrand::Rng;
+use tutti_model::{Analysis, Example, TrainError, TrainingData, WordClasses};
+
+use super::lexicon::{Profiles, held_out_lexicons};
+use super::votes::add_votes;
+use super::words::{Knowledge, Word};
+use super::{AutoTags, Linear, LinearRecipe, Stacked, WINDOW_LIMIT};
+use crate::bands::LEXICON_FOLDS;
+use crate::engine::{Instance, TableBuilder, Task, Trained, train};
+
+/// Held-out answers for the stacker to learn from.
+#[derive(Clone, Default)]
+pub struct Votes<'a> {
+    pub workers: Vec<Stacked>,
+    /// Per treebank sentence, per worker.
+    pub answers: Vec<Vec<Option<&'a Analysis>>>,
+    /// The chance that a worker is hidden from a training step.
+    pub drop: f32,
+}
+
+struct Sentences<'a> {
+    examples: Vec<&'a Example>,
+    gold: usize,
+    labels: usize,
+    window: usize,
+    lexicons: Vec<Profiles>,
+    auto_tags: &'a Profiles,
+    classes: &'a WordClasses,
+    votes: &'a Votes<'a>,
+    words: Vec<Word>,
+}
+
+impl Task for Sentences<'_> {
+    fn labels(&self) -> usize {
+        self.labels
+    }
+
+    fn sizes(&self) -> (usize, usize) {
+        (self.gold, self.examples.len())
+    }
+
+    fn fill(&mut self, index: usize, rng: &mut Rng, instance: &mut Instance) {
+        let example = self.examples[index];
+        let lexicon = &self.lexicons[if index < self.gold { index % LEXICON_FOLDS } else { LEXICON_FOLDS }];
+        let knowledge =
+            Knowledge { window: self.window, lexicon, auto_tags: self.auto_tags, classes: self.classes };
+        self.words.clear();
+        self.words.extend(
+            (0..).zip(&example.words).map(|(at, word)| knowledge.word(word, at, &mut instance.features)),
+        );
+        knowledge.context(&self.words, &mut instance.features);
+        if let Some(answers) = self.votes.answers.get(index) {
+            let kept: Vec<_> =
+                answers.iter().map(|answer| answer.filter(|_| rng.f32() >= self.votes.drop)).collect();
+            add_votes(&self.votes.workers, &kept, (example.words.len(), self.labels), &mut instance.features);
+        }
+        instance.gold.extend(&example.tags);
+        instance.confidences.extend(&example.confidences);
+    }
+}
+
+impl Linear {
+    pub fn train(data: &TrainingData, recipe: &LinearRecipe) -> Result<Self, TrainError> {
+        Self::train_with(data, recipe, &AutoTags::default(), &Votes::default())
+    }
+
+    pub fn train_with(
+        data: &TrainingData,
+        recipe: &LinearRecipe,
+        auto_tags: &AutoTags,
+        votes: &Votes,
+    ) -> Result<Self, TrainError> {
+        recipe.validate(data.tag_set.len())?;
+        let (no_classes, no_tags) = (WordClasses::default(), Profiles::default());
+        let mut sentences = Sentences {
+            examples: recipe.learning.examples(data),
+            gold: data.gold.len(),
+            labels: data.tag_set.len(),
+            window: recipe.window.into(),
+            lexicons: held_out_lexicons(if recipe.lexicon { data.gold } else { &[] }),
+            auto_tags: if recipe.auto_tags { &auto_tags.0 } else { &no_tags },
+            classes: if recipe.clusters { data.classes } else { &no_classes },
+            votes,
+            words: Vec::new(),
+        };
+        let Trained { parameters, transitions } =
+            train(&mut sentences, &recipe.learning, data.seed, data.progress);
+        let (mut table, mut row) = (TableBuilder::new(recipe.learning.prune), Vec::new());
+        for &key in &parameters.keys {
+            parameters.read(key, &mut row);
+            table.insert(key, &row, false);
+        }
+        Ok(Self {
+            window: recipe.window,
+            clusters: !sentences.classes.is_empty(),
+            auto_tags: sentences.auto_tags.clone(),
+            lexicon: sentences.lexicons.pop().unwrap_or_default(),
+            stacked: votes.workers.clone(),
+            transitions,
+            table: table.finish(),
+        })
+    }
+}
+
+impl LinearRecipe {
+    pub fn validate(&self, tags: usize) -> Result<(), TrainError> {
+        if !(1..=WINDOW_LIMIT).contains(&self.window) {
+            return Err(TrainError(format!("window must be from 1 to {WINDOW_LIMIT}")));
+        }
+        self.learning.validate(tags)
+    }
+}
