@@ -1,0 +1,200 @@
+//! The tags that a word may have, and how likely each is to emit it.
+//!
+//! By Bayes' rule P(word | tag) is proportional to P(tag | word) / P(tag). For an unknown word the first
+//! term is the guesser's; for a known one the guesser is the prior of its counts.
+
+mod features;
+mod groups;
+mod guesser;
+mod train;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use tutti_corpus::{TagId, fold_into};
+use tutti_model::{Abstention, Query, WordClasses};
+
+use self::features::{group_keys, word_features};
+use self::groups::GroupIndex;
+use self::guesser::{Guesser, StoredGuesser};
+pub use self::train::LexiconSettings;
+use crate::grammar::Group;
+use crate::require;
+
+/// A probability is stored as the byte `-COST_STEPS * ln(p)`.
+const COST_STEPS: f32 = 6.0;
+const MOST_CANDIDATES: usize = 10;
+/// A tag this much less likely than a word's best is not considered.
+const LEAST_SHARE: f32 = 0.002;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct StoredLexicon {
+    words: Vec<String>,
+    tags_per_word: Vec<u8>,
+    tags: Vec<TagId>,
+    costs: Vec<u8>,
+    tag_counts: Vec<f32>,
+    guesser: StoredGuesser,
+    group_keys: Vec<u32>,
+}
+
+impl StoredLexicon {
+    pub fn check(&self, tags: usize, groups: &[Group]) -> Result<(), String> {
+        let counted = self.tag_counts.iter().all(|count| (0.0..1e12).contains(count));
+        require(counted && tags > 0 && self.tag_counts.len() == tags, "it was trained with another tag set")?;
+        let entries: usize = self.tags_per_word.iter().map(|&count| usize::from(count)).sum();
+        let fits = self.words.len() == self.tags_per_word.len()
+            && self
+                .tags_per_word
+                .iter()
+                .all(|&count| (1..=MOST_CANDIDATES + 1).contains(&usize::from(count)))
+            && [self.tags.len(), self.costs.len()] == [entries; 2]
+            && self.tags.iter().all(|&tag| usize::from(tag) < tags);
+        require(fits, "the lexicon is out of range")?;
+        require(groups.len() == tags + self.group_keys.len(), "the word groups do not fit the lexicon")?;
+        self.guesser.check(tags)
+    }
+
+    pub fn tag_count(&self) -> usize {
+        self.tag_counts.len()
+    }
+
+    /// Gives the group of a folded word under a tag.
+    pub fn grouper<'a>(
+        &self,
+        groups: &[Group],
+        classes: &'a WordClasses,
+    ) -> impl Fn(&str, TagId) -> u32 + use<'a> {
+        let index = GroupIndex::new(&self.group_keys, groups);
+        move |word, tag| index.find(&group_keys(word, classes.get(word)), tag)
+    }
+
+    pub fn load(self, groups: &[Group], classes: Arc<WordClasses>) -> Lexicon {
+        let total: f32 = self.tag_counts.iter().sum();
+        let rarities: Vec<f32> = self
+            .tag_counts
+            .iter()
+            .map(|&count| if count > 0.0 { (total + 1.0) / (count + 1.0) } else { 0.0 })
+            .collect();
+        let groups = GroupIndex::new(&self.group_keys, groups);
+        let mut entries = self.tags.iter().zip(&self.costs);
+        let mut candidates = Vec::with_capacity(self.tags.len());
+        let mut words = FxHashMap::with_capacity_and_hasher(self.words.len(), Default::default());
+        for (word, &count) in self.words.into_iter().zip(&self.tags_per_word) {
+            let (start, keys) = (candidates.len() as u32, group_keys(&word, classes.get(&word)));
+            candidates.extend(entries.by_ref().take(count.into()).map(|(&tag, &cost)| Candidate {
+                tag,
+                group: groups.find(&keys, tag),
+                weight: (-f32::from(cost) / COST_STEPS).exp() * rarities[usize::from(tag)],
+            }));
+            words.insert(word.into_boxed_str(), start..candidates.len() as u32);
+        }
+        Lexicon { words, candidates, rarities, guesser: self.guesser.load(), groups, classes }
+    }
+}
+
+/// Replaces `likely` with the tags worth considering, from the likeliest.
+fn likely_tags(shares: &[f32], likely: &mut Vec<TagId>) {
+    let least = LEAST_SHARE * shares.iter().copied().fold(0.0, f32::max);
+    likely.clear();
+    likely.extend((0..).zip(shares).filter(|&(_, &share)| share >= least).map(|(tag, _): (TagId, _)| tag));
+    likely.sort_by(|&a, &b| shares[usize::from(b)].total_cmp(&shares[usize::from(a)]));
+    likely.truncate(MOST_CANDIDATES);
+}
+
+/// A tag that a word may have.
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    pub tag: TagId,
+    pub group: u32,
+    /// P(tag | word) / P(tag).
+    pub weight: f32,
+}
+
+/// The candidates of each word of a sentence, and buffers for the next.
+#[derive(Default)]
+pub struct Candidates {
+    all: Vec<Candidate>,
+    words: Vec<Range<usize>>,
+    folded: String,
+    features: Vec<u32>,
+    shares: Vec<f32>,
+    likely: Vec<TagId>,
+}
+
+impl Candidates {
+    /// Never empty.
+    pub fn of(&self, position: usize) -> &[Candidate] {
+        &self.all[self.words[position].clone()]
+    }
+}
+
+pub struct Lexicon {
+    words: FxHashMap<Box<str>, Range<u32>>,
+    candidates: Vec<Candidate>,
+    /// 1 / P(tag), or 0 for a tag that training never saw.
+    rarities: Vec<f32>,
+    guesser: Guesser,
+    groups: GroupIndex,
+    classes: Arc<WordClasses>,
+}
+
+impl Lexicon {
+    pub fn look_up(&self, query: &Query, found: &mut Candidates) -> Result<(), Abstention> {
+        if !query.given.is_empty() && query.given.len() != query.words.len() {
+            return Err(Abstention("the given tags do not match the words in number".into()));
+        }
+        if query.given.iter().flatten().any(|&tag| usize::from(tag) >= self.rarities.len()) {
+            return Err(Abstention("a given tag is not in the tag set".into()));
+        }
+        found.all.clear();
+        found.words.clear();
+        for (position, word) in query.words.iter().enumerate() {
+            found.folded.clear();
+            fold_into(word, &mut found.folded);
+            let start = found.all.len();
+            if let Some(&Some(tag)) = query.given.get(position) {
+                let keys = group_keys(&found.folded, self.classes.get(&found.folded));
+                let weight = self.rarities[usize::from(tag)].max(1.0);
+                found.all.push(Candidate { tag, group: self.groups.find(&keys, tag), weight });
+            } else if let Some(known) = self.known(&found.folded) {
+                found.all.extend_from_slice(known);
+            } else {
+                self.guess(found);
+            }
+            found.words.push(start..found.all.len());
+        }
+        Ok(())
+    }
+
+    fn known(&self, folded: &str) -> Option<&[Candidate]> {
+        self.words.get(folded).map(|range| &self.candidates[range.start as usize..range.end as usize])
+    }
+
+    fn guess(&self, found: &mut Candidates) {
+        let class = self.classes.get(&found.folded);
+        word_features(
+            &found.folded,
+            class,
+            |other| self.known(other).map(|known| known[0].tag),
+            &mut found.features,
+        );
+        found.shares.resize(self.rarities.len(), 0.0);
+        self.guesser.guess(&found.features, &mut found.shares);
+        found
+            .shares
+            .iter_mut()
+            .zip(&self.rarities)
+            .filter(|(_, rarity)| **rarity == 0.0)
+            .for_each(|(share, _)| *share = 0.0);
+        likely_tags(&found.shares, &mut found.likely);
+        let keys = group_keys(&found.folded, class);
+        found.all.extend(found.likely.iter().map(|&tag| Candidate {
+            tag,
+            group: self.groups.find(&keys, tag),
+            weight: (found.shares[usize::from(tag)] * self.rarities[usize::from(tag)]).max(1e-6),
+        }));
+    }
+}
