@@ -46,6 +46,8 @@ pub struct ExternalConfig {
     pub input: Input,
     /// Required with `command`.
     pub output: Option<Format>,
+    /// Whether the command gets folded words, simplified and half-width, in training and in use.
+    pub fold: bool,
     /// Whether the command answers only once its input ends. Found out by trial if not set.
     pub answers_at_end: Option<bool>,
     /// Reads `{treebank}`, and writes the one file `{model}`.
@@ -75,6 +77,7 @@ impl Default for ExternalConfig {
             command: Vec::new(),
             input: Input::default(),
             output: None,
+            fold: false,
             answers_at_end: None,
             train: Vec::new(),
             treebank: None,
@@ -128,6 +131,24 @@ impl ExternalConfig {
             (self.max_words == 0, "`max_words` must be at least 1"),
         ];
         faults.into_iter().find(|(found, _)| *found).map(|(_, cause)| cause.to_owned())
+    }
+
+    /// `arguments` with their placeholders filled in. A path that holds a placeholder's name stays as it is.
+    pub(super) fn expand(&self, arguments: &[String], paths: &[(&str, &Path)]) -> Vec<String> {
+        let here = [("{here}", self.here.as_path())];
+        let fill = |mut rest: &str| {
+            let mut filled = String::new();
+            while let Some(letter) = rest.chars().next() {
+                let found = here.iter().chain(paths).find(|(name, _)| rest.starts_with(name));
+                match found {
+                    Some((_, path)) => filled.push_str(&path.to_string_lossy()),
+                    None => filled.push(letter),
+                }
+                rest = &rest[found.map_or(letter.len_utf8(), |(name, _)| name.len())..];
+            }
+            filled
+        };
+        arguments.iter().map(|argument| fill(argument)).collect()
     }
 
     pub(super) fn timeout(&self) -> Duration {
