@@ -5,6 +5,7 @@
 mod bigrams;
 mod brown;
 mod exchange;
+mod files;
 mod graph;
 mod likelihood;
 #[cfg(test)]
@@ -14,6 +15,7 @@ mod window;
 pub use bigrams::Bigrams;
 pub use brown::brown;
 pub use exchange::exchange;
+pub use files::{read, write_classes, write_paths};
 
 /// The most classes that either algorithm makes. Memory grows with the square of their number.
 pub const CLASS_LIMIT: usize = 2048;

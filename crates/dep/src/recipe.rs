@@ -1,0 +1,61 @@
+//! The settings of the `dep` worker.
+
+use serde::{Deserialize, Serialize};
+use tutti_linear::LinearRecipe;
+use tutti_model::TrainError;
+
+pub const BEAM_LIMIT: u16 = 256;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct DepRecipe {
+    /// How many states the search keeps after each move.
+    pub beam: u16,
+    /// Passes over the treebank.
+    pub epochs: u32,
+    /// The most parser features that are stored, at about five bytes each.
+    pub features: u32,
+    /// The chance that a feature is hidden from a training step.
+    pub dropout: f32,
+    /// By how many updates the truth must beat a parse, for each wrong tag or head in it.
+    pub margin: f32,
+    /// How many updates one nat of the tagger's log-probability is worth.
+    pub tagger_weight: f32,
+    /// The parser learns from tags proposed by taggers that each missed one of this many parts of the treebank.
+    pub folds: usize,
+    /// The tagger's passes when there is model-labelled text too.
+    pub silver_epochs: u32,
+    /// The tagger that proposes each word's tags.
+    pub tagger: LinearRecipe,
+}
+
+impl Default for DepRecipe {
+    fn default() -> Self {
+        Self {
+            beam: 12,
+            epochs: 10,
+            features: 300_000,
+            dropout: 0.1,
+            margin: 10.0,
+            tagger_weight: 20.0,
+            folds: 4,
+            silver_epochs: 3,
+            tagger: LinearRecipe::default(),
+        }
+    }
+}
+
+impl DepRecipe {
+    pub fn validate(&self) -> Result<(), TrainError> {
+        let require =
+            |holds: bool, rule: &str| if holds { Ok(()) } else { Err(TrainError(format!("dep: {rule}"))) };
+        require((1..=BEAM_LIMIT).contains(&self.beam), "beam must be from 1 to 256")?;
+        require((1..=1000).contains(&self.epochs), "epochs must be from 1 to 1000")?;
+        require((1..=1000).contains(&self.silver_epochs), "silver_epochs must be from 1 to 1000")?;
+        require(self.features >= 1000, "features must be at least 1000")?;
+        require((0.0..=0.9).contains(&self.dropout), "dropout must be from 0 to 0.9")?;
+        require((0.0..=1000.0).contains(&self.margin), "margin must be from 0 to 1000")?;
+        require((1.0..=1000.0).contains(&self.tagger_weight), "tagger_weight must be from 1 to 1000")?;
+        require((2..=20).contains(&self.folds), "folds must be from 2 to 20")
+    }
+}
