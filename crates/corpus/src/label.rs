@@ -85,6 +85,15 @@ impl TagSet {
         &self.labels[usize::from(id)]
     }
 
+    /// The commonest label that a user's tag names: as XPOS, else as UPOS, else as `UPOS+XPOS`.
+    pub fn resolve(&self, tag: &str) -> Option<TagId> {
+        let first = |is_named: &dyn Fn(&Label) -> bool| self.labels.iter().position(is_named);
+        first(&|label| label.xpos == tag)
+            .or_else(|| first(&|label| label.upos == tag))
+            .or_else(|| first(&|label| tag.split_once('+') == Some((&label.upos, &label.xpos))))
+            .map(|index| index as TagId)
+    }
+
     pub fn id(&self, label: &Label) -> Option<TagId> {
         self.labels.iter().position(|known| known == label).map(|index| index as TagId)
     }

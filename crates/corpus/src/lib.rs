@@ -1,15 +1,19 @@
 //! Sentences, trees, tag sets, file formats, folding and scoring. Internal to tutti.
 
 mod atomic;
+mod dictionary;
 mod error;
 mod fold;
 mod format;
 mod input;
 mod label;
+mod score;
 mod sentence;
+mod split;
 mod tree;
 
 pub use atomic::write_atomically;
+pub use dictionary::{Dictionary, Matches, read_entries};
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
 pub use format::{
@@ -18,5 +22,7 @@ pub use format::{
 };
 pub use input::{Encoding, LineReader, TextReader};
 pub use label::{Label, TagId, TagSet};
+pub use score::{Counts, Scores, TextMismatch, score};
 pub use sentence::{Dependency, Sentence, Token};
+pub use split::{Splitter, split_sentences};
 pub use tree::Tree;
