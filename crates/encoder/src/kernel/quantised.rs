@@ -1,0 +1,148 @@
+//! A dense layer whose weights and inputs are rounded to bytes.
+//!
+//! Weights have a scale for each output. Inputs have one for each span, which confines a transformer's outliers.
+
+use multiversion::multiversion;
+use serde::{Deserialize, Serialize};
+
+use super::span::{COLUMNS, InputSpan, ROWS, SPAN, WEIGHT_LIMIT, WeightSpan, padded, step_size, tile};
+use super::{View, to_integer};
+
+/// Rows rounded at a time, so that they stay in the second-level cache.
+const BLOCK: usize = 12 * ROWS;
+
+/// A layer as it is stored: one row of weights, a scale and a bias for each output.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct QuantisedRows {
+    pub weights: Vec<i8>,
+    pub scales: Vec<f32>,
+    pub biases: Vec<f32>,
+}
+
+impl QuantisedRows {
+    pub fn new(weights: &[f32], biases: Vec<f32>) -> Self {
+        let mut rounded = Vec::with_capacity(weights.len());
+        let rows = weights.chunks_exact(weights.len() / biases.len());
+        let scales = rows.map(|row| {
+            let spans = 0..row.len().div_ceil(SPAN);
+            let scale = spans.map(|index| step_size(&padded(row, index), WEIGHT_LIMIT)).fold(0.0, f32::max);
+            rounded.extend(row.iter().map(|weight| to_integer(weight / scale) as i8));
+            scale
+        });
+        Self { scales: scales.collect(), weights: rounded, biases }
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.biases.len()
+    }
+
+    pub fn has_shape(&self, inputs: usize, outputs: usize) -> bool {
+        inputs.checked_mul(outputs) == Some(self.weights.len())
+            && !self.weights.is_empty()
+            && (self.scales.len(), self.biases.len()) == (outputs, outputs)
+            && self.scales.iter().chain(&self.biases).all(|value| value.is_finite())
+    }
+}
+
+/// A layer laid out for the kernel.
+pub(crate) struct Dense {
+    inputs: usize,
+    /// For each group of `COLUMNS` outputs, its spans in order.
+    panels: Vec<WeightSpan>,
+    scales: Vec<f32>,
+    biases: Vec<f32>,
+}
+
+impl From<QuantisedRows> for Dense {
+    fn from(QuantisedRows { weights, scales, biases }: QuantisedRows) -> Self {
+        let inputs = weights.len() / biases.len();
+        let spans = inputs.div_ceil(SPAN);
+        let mut panels = vec![WeightSpan::default(); spans * biases.len().div_ceil(COLUMNS)];
+        for (output, row) in weights.chunks_exact(inputs).enumerate() {
+            for (index, span) in panels[output / COLUMNS * spans..][..spans].iter_mut().enumerate() {
+                span.set_column(output % COLUMNS, &padded(row, index));
+            }
+        }
+        Self { inputs, panels, scales, biases }
+    }
+}
+
+impl Dense {
+    pub fn outputs(&self) -> usize {
+        self.biases.len()
+    }
+
+    pub fn apply(&self, input: &[f32]) -> Vec<f32> {
+        self.apply_to(View::new(input, self.inputs))
+    }
+
+    /// The rows of `input` may overlap, which makes this a convolution.
+    pub fn apply_to(&self, input: View<'_>) -> Vec<f32> {
+        let spans = self.inputs.div_ceil(SPAN);
+        let mut output = vec![0.0; input.rows * self.outputs()];
+        let mut tiles = vec![InputSpan::default(); spans * BLOCK.min(input.rows).div_ceil(ROWS)];
+        for (output, first) in output.chunks_mut(BLOCK * self.outputs()).zip((0..).step_by(BLOCK)) {
+            for row in 0..BLOCK.min(input.rows - first) {
+                round_row(input.row(first + row), row % ROWS, &mut tiles[row / ROWS * spans..][..spans]);
+            }
+            apply_block(self, &tiles, output);
+        }
+        output
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn round_row(values: &[f32], row: usize, spans: &mut [InputSpan]) {
+    for (index, span) in spans.iter_mut().enumerate() {
+        span.set_row(row, &padded(values, index));
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn apply_block(layer: &Dense, tiles: &[InputSpan], output: &mut [f32]) {
+    let (spans, outputs) = (layer.inputs.div_ceil(SPAN), layer.outputs());
+    for (panel, first) in layer.panels.chunks_exact(spans).zip((0..).step_by(COLUMNS)) {
+        let width = COLUMNS.min(outputs - first);
+        let (mut scales, mut biases) = ([0.0; COLUMNS], [0.0; COLUMNS]);
+        scales[..width].copy_from_slice(&layer.scales[first..][..width]);
+        biases[..width].copy_from_slice(&layer.biases[first..][..width]);
+        for (inputs, rows) in tiles.chunks_exact(spans).zip(output.chunks_mut(ROWS * outputs)) {
+            for (row, totals) in rows.chunks_mut(outputs).zip(&tile(inputs, panel)) {
+                let values = std::array::from_fn(|column| totals[column] * scales[column] + biases[column]);
+                // A copy of a known length is done in registers.
+                match row[first..].first_chunk_mut::<COLUMNS>() {
+                    Some(whole) => *whole = values,
+                    None => row[first..].copy_from_slice(&values[..width]),
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::random;
+
+    #[test]
+    fn eight_bits_stay_close_to_floats_at_any_shape() {
+        for (rows, inputs, outputs) in [(1, 1, 1), (7, 333, 17), (BLOCK + 5, 64, 48)] {
+            let (input, weights) = (random(rows * inputs, 1), random(outputs * inputs, 2));
+            let biases = random(outputs, 3);
+            let found = Dense::from(QuantisedRows::new(&weights, biases.clone())).apply(&input);
+            assert_eq!(found.len(), rows * outputs);
+            for (index, found) in found.iter().enumerate() {
+                let (row, output) = (&input[index / outputs * inputs..][..inputs], index % outputs);
+                let exact: f32 = row.iter().zip(&weights[output * inputs..]).map(|(a, b)| a * b).sum();
+                assert!((exact + biases[output] - found).abs() < 0.03 * (inputs as f32).sqrt());
+            }
+        }
+    }
+
+    #[test]
+    fn the_largest_sum_does_not_overflow() {
+        let ones = vec![1.0; 4096];
+        let found = Dense::from(QuantisedRows::new(&ones, vec![0.0])).apply(&ones);
+        assert!((found[0] - 4096.0).abs() < 40.0, "{found:?}");
+    }
+}
