@@ -87,6 +87,11 @@ impl TagSession {
         &self.confidences
     }
 
+    /// A token's likely tags with their uncalibrated probabilities, after `confidences`.
+    pub fn marginals(&self, token: usize) -> impl Iterator<Item = (TagId, f32)> {
+        self.lattice.marginals(token)
+    }
+
     /// Tags and confidences together.
     pub fn analyse(
         &mut self,
