@@ -1,9 +1,12 @@
-//! The generated gRPC code and its conversions. Internal to tutti.
+//! The generated gRPC code, its conversions, and the transport that both hops share. Internal to tutti.
 
 mod convert;
+mod limits;
+pub mod transport;
 mod tree;
 
 pub use convert::Malformed;
+pub use limits::Limits;
 pub use tree::{decode_tree, encode_tree};
 
 /// The messages and services of `proto/tutti/v1`.
@@ -13,4 +16,4 @@ pub mod v1 {
 }
 
 /// The encoded descriptors of both files, for reflection.
-pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
+const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");

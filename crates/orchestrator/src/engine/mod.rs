@@ -1,0 +1,205 @@
+//! From a request to its reply.
+//!
+//! `admission` lets a request in. Its options become a `plan`, and its `input` becomes sentences.
+//! `run` takes them through the `local` models and the workers, `combine` settles the tags, and
+//! `reply` writes them out. All of it reads one `generation`, so no reply mixes two bundles.
+
+mod admission;
+mod combine;
+mod generation;
+mod input;
+mod local;
+mod plan;
+mod reply;
+mod run;
+mod stream;
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use tokio::sync::Semaphore;
+use tokio::time::{Instant, timeout_at};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tutti_protocol::transport::Call;
+use tutti_protocol::{Limits, v1};
+
+use crate::{Error, StartError, lock, meters, millis};
+use admission::{Admission, Pass};
+use generation::Generation;
+pub use generation::Setup;
+use input::Choices;
+use plan::Plan;
+pub use plan::needed_processes;
+use run::Run;
+
+/// In mode `auto`, a sentence goes on to `stack` if `fast` is less sure than this of any tag in it.
+pub const DEFAULT_THRESHOLD: f32 = 0.6;
+
+/// Up to this much text, tagging is quicker than handing it to another thread.
+const INLINE_BYTES: usize = 512;
+/// The most time kept back from the workers for making the reply, before allowing for its size.
+const MAX_RESERVE: Duration = Duration::from_millis(250);
+
+/// A handle on a running ensemble.
+#[derive(Clone)]
+pub struct Engine(Arc<Shared>);
+
+struct Shared {
+    limits: Limits,
+    threads: usize,
+    current: Mutex<Arc<Generation>>,
+    admission: Admission,
+    computing: Arc<Semaphore>,
+    suppliers: Suppliers,
+}
+
+/// The tasks that run and watch the workers, of every generation.
+#[derive(Default)]
+struct Suppliers {
+    tasks: TaskTracker,
+    stop: CancellationToken,
+}
+
+impl Suppliers {
+    async fn shut_down(&self) {
+        self.stop.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+    }
+}
+
+impl Engine {
+    /// Returns once the local workers are up. Remote ones may join later.
+    pub async fn start(setup: Setup, limits: Limits, threads: usize) -> Result<Self, StartError> {
+        let suppliers = Suppliers::default();
+        let generation = match Generation::start(setup, limits, &suppliers).await {
+            Ok(generation) => generation,
+            Err(error) => {
+                suppliers.shut_down().await;
+                return Err(error);
+            }
+        };
+        Ok(Self(Arc::new(Shared {
+            limits,
+            threads,
+            current: Mutex::new(Arc::new(generation)),
+            admission: Admission::new(&limits),
+            computing: Arc::new(Semaphore::new(threads)),
+            suppliers,
+        })))
+    }
+
+    /// Waits up to `patience` for every worker to have a replica.
+    pub async fn require_workers(&self, patience: Duration) -> Result<(), StartError> {
+        self.generation().require(|_| true, patience).await
+    }
+
+    /// Changes to another bundle, once it has every worker that the present one has. Requests in
+    /// progress end on the old one, whose local workers then stop. On an error nothing changes.
+    pub async fn roll(&self, setup: Setup) -> Result<(), StartError> {
+        let next = Generation::start(setup, self.0.limits, &self.0.suppliers).await?;
+        let present = self.generation();
+        let wanted = |name: &str| present.pools.get(name).is_none_or(|pool| pool.replicas() > 0);
+        next.require(wanted, millis(self.0.limits.roll_timeout_ms)).await?;
+        *lock(&self.0.current) = Arc::new(next);
+        Ok(())
+    }
+
+    /// Stops the local workers, and waits until they have gone.
+    pub async fn shut_down(&self) {
+        self.0.suppliers.shut_down().await;
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    pub fn describe(&self) -> v1::DescribeReply {
+        reply::describe(&self.generation(), &self.0.limits)
+    }
+
+    /// Answers one request, or refuses it at once if the server is full. Dropping the future cancels it.
+    pub async fn tag(&self, mut request: v1::TagRequest, call: Call) -> Result<v1::TagReply, Error> {
+        let started = Instant::now();
+        let answer = async {
+            let pass = self.0.admission.enter_now(&request)?;
+            let choices = self.choose(request.options.take().unwrap_or_default()).await?;
+            self.answer(request, choices, &call, started, pass).await
+        };
+        answer.await.inspect_err(note_failure)
+    }
+
+    pub(crate) fn in_progress(&self) -> usize {
+        self.0.admission.in_progress()
+    }
+
+    fn generation(&self) -> Arc<Generation> {
+        lock(&self.0.current).clone()
+    }
+
+    async fn choose(&self, options: v1::Options) -> Result<Arc<Choices>, Error> {
+        let most = self.0.limits.max_dictionary_entries;
+        if options.dictionary.len() > most as usize {
+            return Err(Error::TooLarge(format!(
+                "the dictionary has over {most} entries (max_dictionary_entries)"
+            )));
+        }
+        let bytes = options.dictionary.iter().map(|entry| entry.word.len() + INLINE_BYTES / 8).sum();
+        self.compute(bytes, || Choices::new(options).map(Arc::new)).await?
+    }
+
+    async fn answer(
+        &self,
+        request: v1::TagRequest,
+        choices: Arc<Choices>,
+        call: &Call,
+        started: Instant,
+        pass: Pass,
+    ) -> Result<v1::TagReply, Error> {
+        let limits = &self.0.limits;
+        let asked = Some(millis(choices.options.timeout_ms)).filter(|asked| !asked.is_zero());
+        let budget = asked.into_iter().chain(call.timeout).min().unwrap_or(millis(limits.timeout_ms));
+        let budget = budget.min(millis(limits.max_timeout_ms));
+        let reserve = (budget / 4).min(MAX_RESERVE);
+        let cutoff = started + budget - (reserve + Duration::from_micros(pass.bytes as u64)).min(budget / 2);
+
+        let plan = Plan::new(self.generation(), choices)?;
+        let mode = plan.mode_name().to_owned();
+        let run = Run::new(self, plan, call, cutoff, pass.bytes);
+        // The caller's own timer must not fire first: some clients report that as a cancellation.
+        let answered = timeout_at(started + budget - reserve / 4, run.answer(request)).await;
+        let mut reply = answered.map_err(|_| Error::Late("the server".into()))??;
+        reply.seconds = started.elapsed().as_secs_f64();
+
+        let words = reply.sentences.iter().map(|sentence| sentence.tokens.len()).sum();
+        meters::count_reply(&reply, words);
+        let missing =
+            || reply.missing.iter().map(|missing| missing.worker.as_str()).collect::<Vec<_>>().join(",");
+        tracing::info!(mode, words, seconds = reply.seconds, missing = missing(), "answered");
+        Ok(reply)
+    }
+
+    /// Does work on `bytes` of text, off the async threads unless it is tiny.
+    async fn compute<T: Send + 'static>(
+        &self,
+        bytes: usize,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        if bytes <= INLINE_BYTES {
+            return Ok(work());
+        }
+        let thread = self.0.computing.clone().acquire_owned().await;
+        tokio::task::spawn_blocking(move || (work(), thread).0).await.map_err(|_| Error::Internal)
+    }
+}
+
+/// Only the code is logged, as the message may quote the request.
+fn note_failure(error: &Error) {
+    meters::count_failure(error.code());
+    if matches!(error, Error::Overloaded) {
+        tracing::debug!(code = ?error.code(), "refused");
+    } else {
+        tracing::info!(code = ?error.code(), "failed");
+    }
+}

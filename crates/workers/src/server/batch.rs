@@ -1,0 +1,73 @@
+//! Runs one call's sentences through a model. Everything here blocks.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+use tutti_corpus::TagId;
+use tutti_model::{Abstention, Family, Query};
+use tutti_protocol::v1;
+
+use super::catalog::Served;
+
+impl Served {
+    /// These do best with one whole batch at a time: the encoder spreads it over the threads itself,
+    /// and a command has one pipe. The others go a sentence at a time, and can stop after any.
+    pub(super) fn takes_whole_batches(&self) -> bool {
+        matches!(self.family, Family::Encoder | Family::External)
+    }
+
+    pub(super) fn tag(
+        &self,
+        sentences: &[v1::Query],
+        cancel: &CancellationToken,
+    ) -> Result<v1::Answer, Status> {
+        let started = Instant::now();
+        let words: Vec<Vec<&str>> =
+            sentences.iter().map(|sentence| sentence.words.iter().map(String::as_str).collect()).collect();
+        let given: Vec<_> =
+            sentences.iter().map(|sentence| self.given(sentence)).collect::<Result<_, _>>()?;
+        let queries: Vec<_> = (words.iter().zip(&given).zip(sentences))
+            .map(|((words, given), sentence)| Query { words, given, structure: sentence.structure })
+            .collect();
+        let mut analyses = Vec::with_capacity(queries.len());
+        for part in queries.chunks(if self.takes_whole_batches() { usize::MAX } else { 1 }) {
+            if cancel.is_cancelled() {
+                return Err(Status::cancelled("the caller has gone"));
+            }
+            // One sentence that breaks a model must not cost other requests their answers.
+            let answers = catch_unwind(AssertUnwindSafe(|| self.tagger.analyse(part)))
+                .unwrap_or_else(|_| vec![Err(Abstention("the model failed".into())); part.len()]);
+            analyses.extend(answers.into_iter().map(v1::Analysis::from));
+        }
+        let fingerprint = self.description.fingerprint.clone();
+        Ok(v1::Answer { fingerprint, sentences: analyses, seconds: started.elapsed().as_secs_f64() })
+    }
+
+    fn given(&self, sentence: &v1::Query) -> Result<Vec<Option<TagId>>, Status> {
+        if !sentence.given.is_empty() && sentence.given.len() != sentence.words.len() {
+            return Err(Status::invalid_argument("`given` must be empty, or have one entry per word"));
+        }
+        let known = |&tag: &i32| match TagId::try_from(tag) {
+            Ok(tag) if usize::from(tag) < self.description.tags.len() => Ok(Some(tag)),
+            _ if tag == -1 => Ok(None),
+            _ => Err(Status::invalid_argument("a given tag is outside the tag set")),
+        };
+        sentence.given.iter().map(known).collect()
+    }
+
+    pub(super) fn segment(&self, texts: &[String]) -> Result<v1::SegmentReply, Status> {
+        let texts: Vec<_> = texts.iter().map(String::as_str).collect();
+        let answers = self
+            .tagger
+            .segment(&texts)
+            .ok_or_else(|| Status::unimplemented("this model does not segment"))?;
+        let encode = |answer| match answer {
+            Ok(ends) => v1::Segmentation { ends, abstention: String::new() },
+            Err(Abstention(abstention)) => v1::Segmentation { ends: Vec::new(), abstention },
+        };
+        let fingerprint = self.description.fingerprint.clone();
+        Ok(v1::SegmentReply { fingerprint, texts: answers.into_iter().map(encode).collect() })
+    }
+}

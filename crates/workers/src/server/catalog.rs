@@ -1,0 +1,51 @@
+//! The models that one worker process serves.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use tutti_model::{Bundle, Family, Tagger, WorkerEntry};
+use tutti_protocol::v1;
+
+use crate::{ExternalConfig, LoadError, external, load};
+
+pub(super) struct Served {
+    pub description: v1::Model,
+    pub family: Family,
+    pub tagger: Box<dyn Tagger>,
+}
+
+/// One worker of a bundle, or all the members of a group.
+pub struct Catalog {
+    pub(super) bundle: String,
+    pub(super) models: Vec<Arc<Served>>,
+}
+
+impl Catalog {
+    pub fn load(bundle: &Bundle, name: &str, externals: &[ExternalConfig]) -> Result<Self, LoadError> {
+        let workers = &bundle.manifest().workers;
+        let entries = workers.iter().filter(|entry| entry.name == name || entry.process() == name);
+        let models: Vec<_> =
+            entries.map(|entry| serve(bundle, entry, externals).map(Arc::new)).collect::<Result<_, _>>()?;
+        if models.is_empty() {
+            let known: BTreeSet<_> = workers.iter().map(WorkerEntry::process).collect();
+            let known = Vec::from_iter(known).join(", ");
+            return Err(bundle.missing(format!("worker named {name:?}; it has {known}")).into());
+        }
+        Ok(Self { bundle: bundle.fingerprint().to_owned(), models })
+    }
+}
+
+fn serve(bundle: &Bundle, entry: &WorkerEntry, externals: &[ExternalConfig]) -> Result<Served, LoadError> {
+    let tagger = match externals.iter().find(|config| config.name == entry.name && config.address.is_none()) {
+        Some(config) if entry.family == Family::External => external::start(config, bundle)?,
+        _ => load(bundle, entry)?,
+    };
+    let tags = if entry.tags.is_empty() { bundle.tag_set().labels() } else { &entry.tags };
+    let description = v1::Model {
+        name: entry.name.clone(),
+        fingerprint: entry.fingerprint.clone(),
+        tags: tags.iter().map(Into::into).collect(),
+        segments: tagger.segment(&[]).is_some(),
+    };
+    Ok(Served { description, family: entry.family, tagger })
+}
