@@ -26,7 +26,8 @@ macro_rules! recipe {
             pub merge: f32,
             /// How far each state's probabilities move toward the mean of its symbol's, from 0 to 1.
             pub smoothing: f32,
-            /// Imagined uses of each rule or transition in which the states are independent.
+            /// Imagined uses of each rule or transition in which the states are independent, from 0 to a million,
+            /// like the settings below.
             pub rule_prior: f32,
             /// Imagined uses of each word in which it takes the states of a typical word of its tag.
             pub word_prior: f32,
@@ -90,12 +91,12 @@ impl Default for HmmRecipe {
     fn default() -> Self {
         Self {
             splits: 4,
-            members: 4,
-            iterations: 18,
+            members: 3,
+            iterations: 10,
             merge: 0.25,
             smoothing: 0.01,
-            rule_prior: 10.0,
-            word_prior: 2.0,
+            rule_prior: 20.0,
+            word_prior: 3.0,
             rare_below: 3.0,
             guess_prior: 0.7,
             silver_weight: 4.0,
@@ -107,11 +108,11 @@ impl Default for PcfgRecipe {
     fn default() -> Self {
         Self {
             splits: 3,
-            members: 4,
-            iterations: 18,
+            members: 2,
+            iterations: 15,
             merge: 0.25,
             smoothing: 0.01,
-            rule_prior: 10.0,
+            rule_prior: 5.0,
             word_prior: 2.0,
             rare_below: 3.0,
             guess_prior: 0.7,

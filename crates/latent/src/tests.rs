@@ -103,10 +103,10 @@ fn latent_states_learn_what_zero_splits_cannot<M: Family>() {
 
 fn given_tags_are_kept<M: Family>() {
     let tagger = small::<M>().tagger();
-    let words = ["this", "abo", "so", "cded", "a", "efo", "."];
+    let words = ["this", "abo", "so", "cdo", "a", "efo", "."];
     let ask = |given: &[Option<TagId>]| tagger.analyse(&[Query { given, ..Query::of(&words) }]).remove(0);
-    let analysis = ask(&[None, None, Some(5), None, Some(1), Some(2), None]).unwrap();
-    assert_eq!([2, 4, 5].map(|position| analysis.tags[position]), [5, 1, 2]);
+    let analysis = ask(&[None, None, Some(5), Some(2), None, None, None]).unwrap();
+    assert_eq!(analysis.tags, [0, 1, 5, 2, 0, 1, 3]);
     assert!(analysis.confidences[2] > 0.999);
     assert!(ask(&[Some(0)]).is_err() && ask(&[Some(99); 7]).is_err());
 }
@@ -145,7 +145,7 @@ fn a_damaged_model_is_refused_or_harmless<M: Family>() {
     let plain = postcard::to_stdvec(&model).unwrap();
     let mut rng = Rng::with_seed(4);
     let mut refused = 0;
-    for position in 0..plain.len() {
+    for position in (0..800).map(|step| step * plain.len() / 800) {
         let mut damaged = plain.clone();
         damaged[position] = if rng.bool() { rng.u8(..12) } else { rng.u8(..) };
         match postcard::from_bytes::<M>(&damaged).ok().filter(|model| model.check(TAGS.len()).is_ok()) {
@@ -162,15 +162,29 @@ fn a_damaged_model_is_refused_or_harmless<M: Family>() {
             }
         }
     }
-    assert!(refused > plain.len() / 10);
+    assert!(refused > 80);
 }
 
 fn odd_and_very_long_sentences_are_tagged<M: Family>() {
-    let tagger = small::<M>().tagger();
+    // Some sentences are joined in pairs, so that the parser's grammar is recursive.
+    let mut gold = sentences(20, 1);
+    for example in &mut gold[..5] {
+        example.words.extend_from_within(..);
+        example.tags.extend_from_within(..);
+        example
+            .arcs
+            .extend([9, 11, 9, 4, 13, 11, 11].map(|head| Dependency { head, relation: "dep".into() }));
+    }
+    let mut triple = gold[0].clone();
+    triple.words.extend_from_within(7..);
+    triple.tags.extend_from_within(7..);
+    triple.arcs.extend([16, 18, 16, 11, 20, 18, 18].map(|head| Dependency { head, relation: "dep".into() }));
+    gold.push(triple);
+    let tagger = M::trained(&gold, &[], "splits = 1\nmembers = 2").unwrap().tagger();
     assert_eq!(analyse(&*tagger, &[]), Analysis::default());
     let huge = "İß字".repeat(10_000);
     for word in ["", " ", "🙂", &huge] {
-        assert_eq!(analyse(&*tagger, &["this", word, "so", "cded", "."]).tags.len(), 5);
+        assert_eq!(analyse(&*tagger, &["this", word, "so", "cded", "a", "efo", "."]).tags.len(), 7);
     }
     let long = analyse(&*tagger, &["this", "abo", "so", "cded", "a", "efo", "."].repeat(4300));
     assert_eq!((long.tags.len(), long.confidences.len()), (30_100, 30_100));

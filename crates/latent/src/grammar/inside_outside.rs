@@ -5,6 +5,7 @@
 
 use multiversion::multiversion;
 
+use super::rows::{add_scaled, combine, count, power_of_two, product, project, scaled, total};
 use super::table::Table;
 use super::{Edge, Forest, NONE};
 
@@ -81,6 +82,12 @@ fn inside_pass<const W: usize>(scores: &mut Scores, forest: &Forest, weights: &T
     scores.exponents.resize(forest.nodes.len(), 0);
     let (inside, exponents) = (scores.inside.as_chunks_mut::<W>().0, &mut scores.exponents[..]);
     let rows = weights.values.as_chunks::<W>().0;
+    // Fetching the words' rows in a loop of their own lets the cache misses overlap.
+    for (node, emission) in forest.nodes.iter().zip(inside.iter_mut()) {
+        if node.group != NONE {
+            *emission = scaled(&rows[node.group as usize], node.weight);
+        }
+    }
     for (id, node) in forest.nodes.iter().enumerate() {
         let (mut sum, mut exponent) = if node.edges().is_empty() { ([1.0; W], 0) } else { ([0.0; W], DEAD) };
         for index in node.edges() {
@@ -107,7 +114,7 @@ fn inside_pass<const W: usize>(scores: &mut Scores, forest: &Forest, weights: &T
             add_scaled(&mut sum, &built, power_of_two(edge_exponent - exponent));
         }
         if node.group != NONE {
-            sum = product(&sum, &scaled(&rows[node.group as usize], node.weight));
+            sum = product(&sum, &inside[id]);
         }
         let size = total(&sum);
         if size.is_normal() {
@@ -197,69 +204,4 @@ fn outside_pass<const W: usize>(
 #[inline(always)]
 fn children_exponent(exponents: &[i32], edge: Edge) -> i32 {
     exponents[edge.left as usize] + if edge.right == NONE { 0 } else { exponents[edge.right as usize] }
-}
-
-/// Zero where it would be too small for a normal number.
-#[inline(always)]
-fn power_of_two(exponent: i32) -> f32 {
-    f32::from_bits(((exponent.clamp(-127, 127) + 127) as u32) << 23)
-}
-
-/// The sum of the rows, each times its factor.
-#[inline(always)]
-fn combine<const W: usize>(rows: &[[f32; W]], factors: &[f32; W]) -> [f32; W] {
-    let mut sum = [0.0; W];
-    for (row, &factor) in rows.iter().zip(factors) {
-        add_scaled(&mut sum, row, factor);
-    }
-    sum
-}
-
-/// Each row's dot product with `onto`.
-#[inline(always)]
-fn project<const W: usize>(rows: &[[f32; W]], onto: &[f32; W], into: &mut [f32; W]) {
-    for (row, slot) in rows.iter().zip(into) {
-        *slot = total(&product(row, onto));
-    }
-}
-
-#[inline(always)]
-fn count<const W: usize>(counts: &mut [[f32; W]], rows: &[[f32; W]], above: &[f32; W], below: &[f32; W]) {
-    for ((counts, row), &below) in counts.iter_mut().zip(rows).zip(below) {
-        add_scaled(counts, &product(row, above), below);
-    }
-}
-
-#[inline(always)]
-fn add_scaled<const W: usize>(sum: &mut [f32; W], row: &[f32; W], factor: f32) {
-    let mut result = *sum;
-    for lane in 0..W {
-        result[lane] += row[lane] * factor;
-    }
-    *sum = result;
-}
-
-#[inline(always)]
-fn scaled<const W: usize>(row: &[f32; W], factor: f32) -> [f32; W] {
-    product(row, &[factor; W])
-}
-
-#[inline(always)]
-fn product<const W: usize>(a: &[f32; W], b: &[f32; W]) -> [f32; W] {
-    let mut result = *a;
-    for lane in 0..W {
-        result[lane] *= b[lane];
-    }
-    result
-}
-
-#[inline(always)]
-fn total<const W: usize>(row: &[f32; W]) -> f32 {
-    let (chunks, _) = row.as_chunks::<8>();
-    let mut lanes = chunks[0];
-    for chunk in &chunks[1..] {
-        add_scaled(&mut lanes, chunk, 1.0);
-    }
-    let half = [lanes[0] + lanes[4], lanes[1] + lanes[5], lanes[2] + lanes[6], lanes[3] + lanes[7]];
-    (half[0] + half[2]) + (half[1] + half[3])
 }

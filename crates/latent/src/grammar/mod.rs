@@ -5,6 +5,7 @@ mod forest;
 mod inside_outside;
 mod product;
 mod refine;
+mod rows;
 mod skeleton;
 mod table;
 #[cfg(test)]

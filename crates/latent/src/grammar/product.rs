@@ -40,6 +40,7 @@ impl Grammar {
         schedule: Schedule,
         data: &TrainingData,
     ) -> Self {
+        let derivations = derivations.iter().map(|(forest, weight)| (forest, *weight)).collect();
         let refiner = Refiner { skeleton: &skeleton, derivations, schedule };
         let mut rng = Rng::with_seed(data.seed);
         let rounds = (schedule.members * schedule.splits) as f32;
@@ -153,7 +154,9 @@ impl Decoder {
         if voters == 0.0 {
             return false;
         }
-        self.posteriors.iter_mut().for_each(|sum| *sum = (*sum / voters).max(0.0).min(1.0));
+        self.posteriors
+            .iter_mut()
+            .for_each(|sum| *sum = if sum.is_nan() { 0.0 } else { (*sum / voters).clamp(0.0, 1.0) });
         self.choose_edges(forest);
         true
     }

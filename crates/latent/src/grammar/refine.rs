@@ -9,6 +9,8 @@ use super::{Forest, Skeleton, Smoothing};
 
 /// The width of the random factor on each count after a split.
 const NOISE: f32 = 1.0;
+/// About how many silver sentences a sample has for each gold one.
+const LIGHT_PER_FULL: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
@@ -25,22 +27,37 @@ type Link = (usize, usize);
 pub struct Refiner<'a> {
     pub skeleton: &'a Skeleton,
     /// The observed derivations, each with its weight.
-    pub derivations: &'a [(Forest, f32)],
+    pub derivations: Vec<(&'a Forest, f32)>,
     pub schedule: Schedule,
 }
 
 impl Refiner<'_> {
     /// The expected counts of one grammar. `after_round` is told how many rounds are done.
     pub fn train(&self, rng: &mut Rng, after_round: impl Fn(u32)) -> Table {
+        let Schedule { splits, iterations, merge, .. } = self.schedule;
+        let sample = self.sample(rng);
         let mut counts = Table::unsplit(self.skeleton);
-        for round in 1..=self.schedule.splits {
-            counts = self.iterate(self.split(&counts, rng), self.schedule.iterations);
-            if self.schedule.merge > 0.0 {
-                counts = self.iterate(self.merge(&counts), self.schedule.iterations.div_ceil(3));
+        for round in 1..=splits {
+            counts = sample.iterate(sample.split(&counts, rng), iterations);
+            if merge > 0.0 {
+                counts = sample.merge(&counts);
             }
+            counts = if round == splits { self } else { &sample }.iterate(counts, iterations.div_ceil(3));
             after_round(round);
         }
         counts
+    }
+
+    /// The derivations of full weight, and a random few of the lighter ones made heavier to match.
+    /// All but the last iterations run on these, so that a large silver corpus costs little.
+    fn sample(&self, rng: &mut Rng) -> Self {
+        let full = self.derivations.iter().filter(|(_, weight)| *weight >= 1.0).count();
+        let one_in = ((self.derivations.len() - full) / (LIGHT_PER_FULL * full).max(1)).max(1);
+        let kept = self.derivations.iter().filter_map(|&(forest, weight)| match weight {
+            1.0.. => Some((forest, weight)),
+            _ => (rng.u32(..one_in as u32) == 0).then_some((forest, weight * one_in as f32)),
+        });
+        Self { derivations: kept.collect(), ..*self }
     }
 
     fn iterate(&self, counts: Table, iterations: u32) -> Table {
@@ -53,7 +70,7 @@ impl Refiner<'_> {
         let mut next = Table::zeros(self.skeleton, weights.states.clone());
         let mut scores = Scores::default();
         let mut likelihood = 0.0;
-        for (forest, weight) in self.derivations {
+        for (forest, weight) in &self.derivations {
             let found = scores.compute(forest, &weights, &[], Some((&mut next, *weight)));
             likelihood += found.map_or(f64::NEG_INFINITY, |log| log * f64::from(*weight));
         }
@@ -120,7 +137,7 @@ impl Refiner<'_> {
         let mut losses: Vec<Vec<f64>> =
             counts.states.iter().map(|&states| vec![0.0; usize::from(states / 2)]).collect();
         let mut scores = Scores::default();
-        for (forest, weight) in self.derivations {
+        for (forest, weight) in &self.derivations {
             if scores.compute(forest, &weights, &[], None).is_none() {
                 continue;
             }

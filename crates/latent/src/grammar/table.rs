@@ -1,6 +1,8 @@
 //! A number for every state combination of every rule and group: expected counts, or weights.
 
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
+
+use bytemuck::{Pod, Zeroable};
 
 use super::Skeleton;
 
@@ -20,6 +22,36 @@ impl Block {
     }
 }
 
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([f32; 16]);
+
+/// Numbers that start at a cache line, so that no row straddles more lines than it must.
+#[derive(Clone, Debug)]
+pub struct Aligned(Vec<CacheLine>);
+
+impl Aligned {
+    fn zeros(at_least: usize) -> Self {
+        Self(vec![CacheLine::zeroed(); at_least.div_ceil(16)])
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
 /// A row holds a value for each state of the parent, padded with zeros to whole vector registers.
 /// The groups have the first rows, one each.
 #[derive(Clone, Debug)]
@@ -28,7 +60,7 @@ pub struct Table {
     /// 8, 16 or 32.
     pub width: usize,
     pub blocks: Vec<Block>,
-    pub values: Vec<f32>,
+    pub values: Aligned,
 }
 
 impl Table {
@@ -42,7 +74,7 @@ impl Table {
             rows = block.rows().end;
             blocks.push(block);
         }
-        Self { states, width, blocks, values: vec![0.0; rows * width] }
+        Self { states, width, blocks, values: Aligned::zeros(rows * width) }
     }
 
     /// The counts of the grammar with one state for each symbol.

@@ -205,12 +205,13 @@ fn em_never_lowers_the_likelihood() {
                 .iter()
                 .filter(|node| node.group != NONE)
                 .for_each(|node| groups[node.group as usize].count += 1.0);
-            derivations.push((forest, 1.0));
+            derivations.push(forest);
         }
         let skeleton = Skeleton { symbols: SYMBOLS + 1, rules: counter.rules, groups };
         let schedule =
             Schedule { splits: 2, members: 1, iterations: 1, merge: 0.0, smoothing: Smoothing::default() };
-        let refiner = Refiner { skeleton: &skeleton, derivations: &derivations, schedule };
+        let derivations = derivations.iter().map(|forest| (forest, 1.0)).collect();
+        let refiner = Refiner { skeleton: &skeleton, derivations, schedule };
         let (mut counts, unsplit) = refiner.step(Table::unsplit(&skeleton));
         let mut last = unsplit;
         for _ in 0..2 {

@@ -9,8 +9,8 @@ use tutti_corpus::TagId;
 
 use crate::require;
 
-const EPOCHS: usize = 8;
-const LEARNING_RATE: f32 = 0.25;
+const EPOCHS: usize = 5;
+const LEARNING_RATE: f32 = 0.3;
 const PENALTY: f32 = 0.5;
 /// A feature of fewer word types than this is dropped.
 const LEAST_TYPES: u32 = 2;

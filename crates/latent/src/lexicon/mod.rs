@@ -27,7 +27,7 @@ use crate::require;
 const COST_STEPS: f32 = 6.0;
 const MOST_CANDIDATES: usize = 10;
 /// A tag this much less likely than a word's best is not considered.
-const LEAST_SHARE: f32 = 0.002;
+const LEAST_SHARE: f32 = 0.003;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct StoredLexicon {
@@ -125,7 +125,11 @@ pub struct Candidates {
 }
 
 impl Candidates {
-    /// Never empty.
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    /// Never empty; the word's usual tag is first.
     pub fn of(&self, position: usize) -> &[Candidate] {
         &self.all[self.words[position].clone()]
     }

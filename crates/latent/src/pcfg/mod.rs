@@ -6,6 +6,7 @@
 
 mod binarise;
 mod brackets;
+mod chart;
 mod coarse;
 mod pieces;
 mod prune;
@@ -23,7 +24,8 @@ use tutti_model::{
 use self::binarise::{Binariser, LONGEST_CHAIN, unbinarise};
 pub use self::brackets::derive_tree;
 use self::brackets::{Bracket, LONGEST_TREE, ROOT};
-use self::coarse::{Chart, CoarseGrammar};
+use self::chart::Chart;
+use self::coarse::CoarseGrammar;
 use self::prune::Pruner;
 use crate::grammar::{Decoder, Forest, Grammar, Product, Skeleton, Symbol};
 use crate::lexicon::{Candidate, Candidates, Lexicon, StoredLexicon};
@@ -31,7 +33,9 @@ use crate::{PcfgRecipe, require};
 
 /// Tags and phrase symbols together.
 const MOST_SYMBOLS: usize = 4096;
-/// The count that lets any symbol be a whole sentence, as a piece or a fragment may need.
+/// The share of each phrase's uses that is imagined to be as a whole sentence, as pieces and fragments need.
+const FRAGMENT_SHARE: f32 = 0.003;
+/// The least such count, which tags get too.
 const FRAGMENT_COUNT: f32 = 0.1;
 /// The most words that are parsed at once.
 const LONGEST_PIECE: usize = 60;
@@ -78,8 +82,10 @@ impl Pcfg {
                 "pcfg: the trees need {symbols} symbols; the limit is {MOST_SYMBOLS}"
             )));
         }
-        for symbol in (0..symbols as Symbol).filter(|&symbol| symbol != root) {
-            counter.add(root, symbol, None, FRAGMENT_COUNT);
+        let mut fragments = vec![FRAGMENT_COUNT; symbols];
+        counter.rules.iter().for_each(|rule| fragments[rule.parent as usize] += FRAGMENT_SHARE * rule.count);
+        for (symbol, count) in (0..).zip(fragments).filter(|&(symbol, _)| symbol != root) {
+            counter.add(root, symbol, None, count);
         }
         let skeleton = Skeleton { symbols: symbols as u32, rules: counter.rules, groups };
         Ok(Self { lexicon, labels, grammar: Grammar::train(skeleton, &derivations, schedule, data) })
@@ -160,7 +166,14 @@ impl Parser {
         let mut analysis = Analysis::default();
         let mut trees = Vec::new();
         for piece in pieces::pieces(query.words, LONGEST_PIECE) {
-            let words: Vec<&[Candidate]> = piece.map(|position| candidates.of(position)).collect();
+            let mut words: Vec<&[Candidate]> =
+                piece.clone().map(|position| candidates.of(position)).collect();
+            // The word before a cut keeps its usual tag, or it would be taken for the end of a sentence.
+            if piece.end < query.words.len()
+                && let Some(last) = words.last_mut()
+            {
+                *last = &last[..1];
+            }
             if !self.parse_piece(&words, buffers) {
                 return Err(Abstention("the grammar has no parse for the sentence".into()));
             }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::coarse::{Chart, CoarseGrammar};
+use super::chart::Chart;
+use super::coarse::CoarseGrammar;
 use crate::grammar::{Edge, Forest, Symbol};
 use crate::lexicon::Candidate;
 

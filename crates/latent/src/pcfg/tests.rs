@@ -158,7 +158,7 @@ fn the_coarse_chart_and_its_forest_agree_with_enumeration() {
             let (inside, outside) = chart.spans(symbol as usize, length);
             for start in 0..=count - length {
                 let using = parses.iter().filter(|parse| parse.1.contains(&(symbol, start, length)));
-                let found = inside.get(start).map_or(0.0, |inside| inside * outside[start]);
+                let found = inside.get(start).zip(outside.get(start)).map_or(0.0, |(a, b)| a * b);
                 assert!((f64::from(found) - using.map(|parse| parse.0).sum::<f64>() / total).abs() < 1e-4);
             }
         }

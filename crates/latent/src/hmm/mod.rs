@@ -2,15 +2,17 @@
 //!
 //! States are learned by split, merge and smooth; rare words share theirs. Silver sentences join the
 //! treebank in EM with their posteriors weighted down, which serves self-training and compilation alike.
-//! Decoding is max-rule-product over a lattice of each word's likely tags, under several such models.
+//! Decoding is max-rule-product under several such models, over the tags that the unsplit one finds likely.
 
-use std::ops::Range;
+mod lattice;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tutti_corpus::{TagId, TagSet};
 use tutti_model::{Abstention, Analysis, Query, Stored, Tagger, TrainError, TrainingData, WordClasses};
 
+use self::lattice::{Transitions, Trellis};
 use crate::grammar::{Decoder, Edge, Forest, Grammar, NONE, Product, RuleCounter, Skeleton, Symbol};
 use crate::lexicon::{Candidates, Lexicon, StoredLexicon};
 use crate::{HmmRecipe, require};
@@ -18,7 +20,9 @@ use crate::{HmmRecipe, require};
 /// The count of transitions that each tag keeps for tags that it was never seen before.
 const UNSEEN_COUNT: f32 = 2.0;
 /// The least posterior under one member at which the next scores a transition.
-const THRESHOLD: f32 = 1e-3;
+const THRESHOLD: f32 = 0.01;
+/// A tag that the unsplit model finds this much less likely than its word's best is dropped.
+const TAG_THRESHOLD: f32 = 0.005;
 
 /// The symbols that follow the tags.
 #[derive(Clone, Copy)]
@@ -82,16 +86,10 @@ impl Hmm {
 
     pub fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
         let skeleton = &self.grammar.skeleton;
-        let symbols = skeleton.symbols as usize;
-        let mut transitions = vec![NONE; symbols * symbols];
-        for (id, rule) in (0..).zip(&skeleton.rules) {
-            transitions[rule.parent as usize * symbols + rule.left as usize] = id;
-        }
         Box::new(HmmTagger {
-            markers: Markers::after(self.lexicon.tag_count()),
+            transitions: Transitions::new(skeleton, Markers::after(self.lexicon.tag_count())),
             lexicon: self.lexicon.load(&skeleton.groups, classes),
             product: self.grammar.product(),
-            transitions,
         })
     }
 }
@@ -115,76 +113,33 @@ impl Stored for Hmm {
 struct HmmTagger {
     lexicon: Lexicon,
     product: Product,
-    markers: Markers,
-    /// The rule from each symbol to each other, or `NONE`.
-    transitions: Vec<u32>,
+    transitions: Transitions,
 }
 
 #[derive(Default)]
 struct Buffers {
     candidates: Candidates,
+    trellis: Trellis,
     lattice: Forest,
     decoder: Decoder,
 }
 
 impl HmmTagger {
-    fn transition(&self, from: Symbol, to: Symbol) -> u32 {
-        self.transitions[(from * self.markers.symbols() + to) as usize]
-    }
-
-    /// Adds a node for each `(symbol, group, weight)`, leading to the nodes `next`.
-    fn add_column(
-        &self,
-        lattice: &mut Forest,
-        column: impl Iterator<Item = (Symbol, u32, f32)> + Clone,
-        next: Range<u32>,
-    ) -> Range<u32> {
-        let bridge = self.markers.bridge;
-        for node in next.clone() {
-            let to = lattice.nodes[node as usize].symbol;
-            if column.clone().any(|(from, ..)| self.transition(from, to) == NONE) {
-                lattice.edges.push(Edge::unary(self.transition(bridge, to), node));
-            }
-        }
-        let bridge_node = if lattice.has_open_edges() { lattice.close(bridge) } else { NONE };
-        let first = lattice.nodes.len() as u32;
-        for (from, group, weight) in column {
-            let mut complete = true;
-            for node in next.clone() {
-                match self.transition(from, lattice.nodes[node as usize].symbol) {
-                    NONE => complete = false,
-                    rule => lattice.edges.push(Edge::unary(rule, node)),
-                }
-            }
-            if !complete {
-                lattice.edges.push(Edge::unary(self.transition(from, bridge), bridge_node));
-            }
-            lattice.close_word(from, group, weight);
-        }
-        first..lattice.nodes.len() as u32
-    }
-
     fn tag(&self, query: &Query, buffers: &mut Buffers) -> Result<Analysis, Abstention> {
-        let Buffers { candidates, lattice, decoder } = buffers;
+        let Buffers { candidates, trellis, lattice, decoder } = buffers;
         self.lexicon.look_up(query, candidates)?;
-        lattice.clear();
-        let end = lattice.close(self.markers.end);
-        let mut next = end..end + 1;
-        for position in (0..query.words.len()).rev() {
-            let column = candidates.of(position).iter().map(|one| (one.tag.into(), one.group, one.weight));
-            next = self.add_column(lattice, column, next);
-        }
-        let mut node = self.add_column(lattice, [(self.markers.start, NONE, 1.0)].into_iter(), next).start;
+        trellis.build(&self.transitions, candidates, TAG_THRESHOLD, lattice);
         if !decoder.decode(&self.product, lattice, THRESHOLD) {
             return Err(Abstention("no sequence of tags fits the sentence".into()));
         }
         let mut analysis = Analysis::default();
         analysis.tags.reserve(query.words.len());
         analysis.confidences.reserve(query.words.len());
+        let mut node = lattice.nodes.len() as u32 - 1;
         while let Some(edge) = decoder.best_edge(lattice, node) {
             node = edge.left;
             let symbol = lattice.nodes[node as usize].symbol;
-            if symbol < self.markers.start {
+            if symbol < self.transitions.markers.start {
                 analysis.tags.push(symbol as TagId);
                 analysis.confidences.push(decoder.posterior(node));
             }
