@@ -10,9 +10,12 @@ mod oracle;
 mod perceptron;
 mod recipe;
 mod relations;
+mod scoring;
 mod search;
 mod serving;
 mod state;
+#[cfg(test)]
+mod tests;
 mod training;
 mod weights;
 mod words;

@@ -35,6 +35,7 @@ impl Perceptron {
         let mut changes: Vec<_> = self.pending.drain().filter(|(_, change)| *change != [0; LANES]).collect();
         // A map's order differs between processors, and the order decides who gets a bucket's last slot.
         changes.sort_unstable_by_key(|&(key, _)| key);
+        changes.iter().for_each(|&(key, _)| self.weights.prefetch(key));
         for (key, change) in changes {
             let Some(slot) = self.weights.claim(key) else { continue };
             let old = self.weights.row(slot);

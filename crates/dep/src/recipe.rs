@@ -1,7 +1,7 @@
 //! The settings of the `dep` worker.
 
 use serde::{Deserialize, Serialize};
-use tutti_linear::LinearRecipe;
+use tutti_linear::{Learning, LinearRecipe};
 use tutti_model::TrainError;
 
 pub const BEAM_LIMIT: u16 = 256;
@@ -32,15 +32,18 @@ pub struct DepRecipe {
 impl Default for DepRecipe {
     fn default() -> Self {
         Self {
-            beam: 12,
-            epochs: 10,
-            features: 300_000,
+            beam: 8,
+            epochs: 8,
+            features: 250_000,
             dropout: 0.1,
             margin: 10.0,
             tagger_weight: 20.0,
-            folds: 4,
-            silver_epochs: 3,
-            tagger: LinearRecipe::default(),
+            folds: 3,
+            silver_epochs: 2,
+            tagger: LinearRecipe {
+                learning: Learning { epochs: 6, prune: 0.1, ..Learning::default() },
+                ..LinearRecipe::default()
+            },
         }
     }
 }

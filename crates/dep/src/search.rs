@@ -3,14 +3,13 @@
 //! Features that need the next word's tag are delayed: they are scored for each of its choices, the likeliest
 //! stands in until the word is shifted, and the shift then settles the difference.
 
-use std::cmp::Reverse;
+use std::ops::Range;
 
 use crate::features::{Group, View};
+use crate::scoring::{Scorer, Scoring, Ticket};
 use crate::state::{Move, Node, Parse};
-use crate::weights::{Key, LANES, Scores, Weights, add, mix};
+use crate::weights::{LANES, Scores, add, mix};
 use crate::words::{CHOICES, Words};
-
-const CACHED_GROUPS: usize = 1 << 12;
 
 /// The state before the first move. It also lies under every stack.
 const START: u32 = 0;
@@ -47,61 +46,6 @@ pub struct Trace {
     pub behind: i32,
 }
 
-/// How moves are scored.
-#[derive(Clone, Copy)]
-pub struct Scoring<'a> {
-    pub words: &'a Words,
-    pub weights: &'a Weights,
-    /// What one nat of the tagger's log-probability is worth.
-    pub tagger_weight: f32,
-    /// In training: the truth, and the head start of each move that goes against it.
-    pub handicap: Option<(&'a Parse, i32)>,
-    /// In training: which features are hidden.
-    pub dropout: Dropout,
-}
-
-/// Hides a share of the features, chosen by the salt.
-#[derive(Clone, Copy, Default)]
-pub struct Dropout {
-    pub salt: u32,
-    /// The share, out of 2³².
-    pub share: u32,
-}
-
-impl Dropout {
-    pub fn apply(self, keys: &mut Vec<Key>) {
-        if self.share > 0 {
-            let mut kept = 0;
-            for index in 0..keys.len() {
-                keys[kept] = keys[index];
-                kept += usize::from((keys[index] ^ self.salt).wrapping_mul(0x9e37_79b1) >= self.share);
-            }
-            keys.truncate(kept);
-        }
-    }
-}
-
-/// Scores of feature groups met lately in this sentence.
-struct Cache {
-    entries: Vec<(u64, Scores)>,
-    sentence: u64,
-    keys: Vec<Key>,
-}
-
-impl Cache {
-    #[inline(always)]
-    fn score(&mut self, scoring: &Scoring, view: &View, group: Group) -> Scores {
-        let signature = mix(self.sentence, [view.signature(group)]);
-        let entry = &mut self.entries[(signature >> 48) as usize % CACHED_GROUPS];
-        if entry.0 != signature {
-            view.features(group, &mut self.keys);
-            scoring.dropout.apply(&mut self.keys);
-            *entry = (signature, scoring.weights.sum(&self.keys));
-        }
-        entry.1
-    }
-}
-
 /// One sentence's search, and the buffers for the next.
 pub struct Search {
     pub states: Vec<State>,
@@ -109,24 +53,18 @@ pub struct Search {
     pub leaders: Vec<u32>,
     pub traces: Vec<Trace>,
     steps: Vec<Step>,
-    ranking: Vec<(Reverse<i32>, u32)>,
+    /// Each step's negated score, above its index.
+    ranking: Vec<i64>,
     signatures: Vec<u64>,
-    cache: Cache,
+    /// For each state of the beam: its stack's groups, and the delayed group for each choice of tag.
+    tickets: Vec<([Ticket; Group::OF_STACK.len()], [Ticket; CHOICES])>,
+    scorer: Scorer,
 }
 
 impl Search {
     pub fn new() -> Self {
-        let cache = Cache { entries: vec![(0, [0; LANES]); CACHED_GROUPS], sentence: 0, keys: Vec::new() };
-        let (states, leaders, traces) = Default::default();
-        Self {
-            states,
-            leaders,
-            traces,
-            steps: Vec::new(),
-            ranking: Vec::new(),
-            signatures: Vec::new(),
-            cache,
-        }
+        let (states, leaders, traces, steps, ranking, signatures, tickets) = Default::default();
+        Self { states, leaders, traces, steps, ranking, signatures, tickets, scorer: Scorer::new() }
     }
 
     /// Searches a sentence of at least one word, and returns the best final state.
@@ -136,12 +74,11 @@ impl Search {
         self.states.push(State { top: Node::NONE, below: START, step, stack: 0 });
         self.leaders.clear();
         self.traces.clear();
-        self.cache.sentence += 1;
+        self.scorer.start_sentence();
         let mut beam = START;
         for _ in 1..2 * scoring.words.count() {
-            self.steps.clear();
             let end = self.states.len() as u32;
-            (beam..end).for_each(|state| self.expand(scoring, state));
+            self.expand(scoring, beam..end);
             self.keep_best(scoring.words, width);
             beam = end;
             self.leaders.push(beam);
@@ -153,8 +90,7 @@ impl Search {
     pub fn follow(&mut self, scoring: &Scoring, moves: &[Move]) -> Vec<u32> {
         let mut state = START;
         let mut make = |action: &Move| {
-            self.steps.clear();
-            self.expand(scoring, state);
+            self.expand(scoring, state..state + 1);
             let step = *self.steps.iter().find(|step| step.action == *action).expect("the moves are legal");
             state = self.states.len() as u32;
             self.states.push(self.take(step, scoring.words));
@@ -183,18 +119,36 @@ impl Search {
         Parse::of(&moves)
     }
 
-    /// Adds every legal move out of a state to `steps`.
-    fn expand(&mut self, scoring: &Scoring, from: u32) {
-        let Self { states, steps, cache, .. } = self;
+    /// Replaces `steps` with every legal move out of these states.
+    fn expand(&mut self, scoring: &Scoring, beam: Range<u32>) {
+        self.tickets.clear();
+        for from in beam.clone() {
+            let view = view(&self.states, from, scoring.words);
+            let (mut of_stack, mut of_choices) = ([Ticket::default(); _], [Ticket::default(); _]);
+            for (ticket, group) in of_stack.iter_mut().zip(Group::OF_STACK) {
+                *ticket = self.scorer.ask(scoring, &view, group);
+            }
+            for (ticket, choice) in of_choices.iter_mut().zip(scoring.words.at(view.s0.next()).choices()) {
+                *ticket = self.scorer.ask(scoring, &view, Group::Next(choice.tag));
+            }
+            self.tickets.push((of_stack, of_choices));
+        }
+        self.scorer.sum_waiting(scoring.weights);
+        self.steps.clear();
+        for (rank, from) in beam.enumerate() {
+            let (of_stack, of_choices) = self.tickets[rank];
+            let shared =
+                of_stack.iter().fold([0; LANES], |sum, &ticket| add(sum, self.scorer.scores(ticket)));
+            let by_choice = std::array::from_fn(|place| add(shared, self.scorer.scores(of_choices[place])));
+            self.add_steps(scoring, from, by_choice);
+        }
+    }
+
+    fn add_steps(&mut self, scoring: &Scoring, from: u32, by_choice: [Scores; CHOICES]) {
+        let Self { states, steps, .. } = self;
         let (state, view) = (&states[from as usize], view(states, from, scoring.words));
         let next = state.top.next();
         let choices = scoring.words.at(next).choices();
-        let shared =
-            Group::OF_STACK.map(|group| cache.score(scoring, &view, group)).into_iter().fold([0; LANES], add);
-        let mut by_choice = [[0; LANES]; CHOICES];
-        for (scores, choice) in by_choice.iter_mut().zip(choices) {
-            *scores = add(shared, cache.score(scoring, &view, Group::Next(choice.tag)));
-        }
         let handicap = |is_wrong: &dyn Fn(&Parse) -> bool| {
             scoring.handicap.map_or(0, |(truth, cost)| cost * i32::from(is_wrong(truth)))
         };
@@ -234,13 +188,13 @@ impl Search {
     /// Makes the next beam from `steps`. Of states that no later feature can tell apart, only the best is kept.
     fn keep_best(&mut self, words: &Words, width: usize) {
         self.ranking.clear();
-        self.ranking.extend(self.steps.iter().zip(0..).map(|(step, index)| (Reverse(step.score), index)));
         self.ranking
-            .sort_unstable_by_key(|&(Reverse(score), index)| -i64::from(score) << 32 | i64::from(index));
+            .extend(self.steps.iter().zip(0..).map(|(step, index)| -i64::from(step.score) << 32 | index));
+        self.ranking.sort_unstable();
         self.signatures.clear();
         let first = self.states.len();
         for rank in 0..self.ranking.len() {
-            let step = self.steps[self.ranking[rank].1 as usize];
+            let step = self.steps[self.ranking[rank] as u32 as usize];
             let mut to = None;
             if self.signatures.len() < width {
                 let state = self.take(step, words);

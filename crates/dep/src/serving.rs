@@ -9,12 +9,13 @@ use tutti_model::{Abstention, Analysis, Query, Tagger, WordClasses};
 use crate::Dep;
 use crate::confidence::confidences;
 use crate::relations::{Bare, Namer};
-use crate::search::{Dropout, Scoring, Search};
+use crate::scoring::{Dropout, Scoring};
+use crate::search::Search;
 use crate::weights::Weights;
 use crate::words::{Word, Words, propose};
 
 /// A lead of this many times the tagger's weight counts as one nat of confidence.
-const TEMPERATURE: f32 = 1.0;
+const TEMPERATURE: f32 = 2.0;
 
 struct Parser {
     beam: usize,

@@ -9,7 +9,8 @@ use tutti_model::{Example, TrainError, TrainingData};
 use crate::features::Group;
 use crate::perceptron::{Perceptron, STEP};
 use crate::relations::{Bare, Relations};
-use crate::search::{Dropout, Scoring, Search};
+use crate::scoring::{Dropout, Scoring};
+use crate::search::Search;
 use crate::state::{Move, Parse};
 use crate::weights::StoredWeights;
 use crate::words::{NO_TAG, Words, propose};
@@ -18,7 +19,7 @@ use crate::{Dep, DepRecipe, oracle};
 /// The share of the time that the taggers take, for progress.
 const TAGGERS_SHARE: f32 = 0.35;
 /// The table has this many buckets for each word of the treebank, up to the limit (200 MB).
-const BUCKETS_PER_WORD: usize = 10;
+const BUCKETS_PER_WORD: usize = 8;
 const BUCKET_LIMIT: usize = 1 << 21;
 /// The relations get one stored feature for this many of the parser's.
 const RELATIONS_SHARE: usize = 6;

@@ -1,5 +1,6 @@
 //! A table from feature keys to a weight for each kind of move, read without a branch.
 
+use memmap2::MmapMut;
 use serde::{Deserialize, Serialize};
 
 /// Shift, attach leftwards, attach rightwards.
@@ -28,12 +29,11 @@ pub fn add(a: Scores, b: Scores) -> Scores {
 }
 
 /// Each slot packs a row under the low half of its key; the high bits chose the bucket. 0 is an empty slot.
-#[derive(Clone, Copy, Default)]
-#[repr(align(32))]
-struct Bucket([u64; SLOTS]);
+type Bucket = [u64; SLOTS];
 
 pub struct Weights {
-    buckets: Vec<Bucket>,
+    /// Mapped rather than allocated, to get huge pages: lookups are scattered.
+    memory: MmapMut,
 }
 
 fn mark(key: Key) -> u64 {
@@ -47,19 +47,37 @@ fn unpack(slot: u64) -> Row {
 impl Weights {
     /// About one feature in 200 finds no room when there are as many features as buckets.
     pub fn with_buckets(buckets: usize) -> Self {
-        Self { buckets: vec![Bucket::default(); buckets.max(1)] }
+        let memory = MmapMut::map_anon(buckets.max(1) * size_of::<Bucket>()).expect("out of memory");
+        // Only a hint; a system without huge pages refuses it.
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::HugePage);
+        Self { memory }
+    }
+
+    #[inline(always)]
+    fn buckets(&self) -> &[Bucket] {
+        bytemuck::cast_slice(&self.memory)
+    }
+
+    fn bucket_mut(&mut self, bucket: usize) -> &mut Bucket {
+        &mut bytemuck::cast_slice_mut(&mut self.memory)[bucket]
     }
 
     #[inline(always)]
     fn bucket(&self, key: Key) -> usize {
-        ((u64::from(key) * self.buckets.len() as u64) >> 32) as usize
+        ((u64::from(key) * (self.memory.len() / size_of::<Bucket>()) as u64) >> 32) as usize
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, key: Key) {
+        tutti_linear::kernels::prefetch(&self.memory, self.bucket(key) * size_of::<Bucket>());
     }
 
     #[inline]
     pub fn sum(&self, keys: &[Key]) -> Scores {
+        let buckets = self.buckets();
         keys.iter().fold([0; LANES], |sum, &key| {
-            let slots = self.buckets[self.bucket(key)].0.iter();
-            let found = slots.fold(0, |found, &slot| {
+            let found = buckets[self.bucket(key)].iter().fold(0, |found, &slot| {
                 std::hint::select_unpredictable(slot as u16 == mark(key) as u16, slot, found)
             });
             add(sum, unpack(found).map(i32::from))
@@ -69,18 +87,18 @@ impl Weights {
     /// The key's slot, newly taken if need be; `None` if its bucket is full.
     pub fn claim(&mut self, key: Key) -> Option<usize> {
         let bucket = self.bucket(key);
-        let slots = &mut self.buckets[bucket].0;
+        let slots = self.bucket_mut(bucket);
         let index = slots.iter().position(|&slot| slot == 0 || slot & 0xffff == mark(key))?;
         slots[index] |= mark(key);
         Some(bucket * SLOTS + index)
     }
 
     pub fn row(&self, slot: usize) -> Row {
-        unpack(self.buckets[slot / SLOTS].0[slot % SLOTS])
+        unpack(self.buckets()[slot / SLOTS][slot % SLOTS])
     }
 
     pub fn set(&mut self, slot: usize, row: Row) {
-        let slot = &mut self.buckets[slot / SLOTS].0[slot % SLOTS];
+        let slot = &mut self.bucket_mut(slot / SLOTS)[slot % SLOTS];
         *slot = (0..LANES)
             .fold(*slot & 0xffff, |slot, lane| slot | u64::from(row[lane] as u16) << (16 * lane + 16));
     }
@@ -117,7 +135,7 @@ impl StoredWeights {
             // In a full bucket, the weakest row gives way.
             let slot = weights.claim(key).or_else(|| {
                 let bucket = weights.bucket(key);
-                let slots = &mut weights.buckets[bucket].0;
+                let slots = weights.bucket_mut(bucket);
                 let weakest = (0..SLOTS).min_by_key(|&index| strength(unpack(slots[index])))?;
                 (strength(unpack(slots[weakest])) < strength(row)).then(|| {
                     slots[weakest] = mark(key);

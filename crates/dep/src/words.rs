@@ -8,6 +8,8 @@ use crate::weights::mix;
 
 /// The most tags that one word chooses among.
 pub const CHOICES: usize = 3;
+/// Less likely tags are not offered.
+const LEAST_LIKELY: f32 = 0.02;
 /// The most tags remembered of the rest of a clause.
 const AHEAD: usize = 4;
 /// The tag of a position outside the sentence.
@@ -89,10 +91,17 @@ pub fn propose(
     typed: &[&str],
     given: &[Option<TagId>],
 ) -> Vec<Word> {
-    let analysis = session.analyse(typed, given, &[]);
-    let choices =
-        analysis.tags.iter().zip(analysis.confidences).map(|(&tag, probability)| Choice { tag, probability });
-    typed.iter().zip(choices).map(|(typed, choice)| Word::new(typed, classes, &[choice])).collect()
+    session.tag(typed, given, &[]);
+    session.confidences();
+    let mut choices = Vec::new();
+    let word = |(token, typed): (usize, &&str)| {
+        choices.clear();
+        choices.extend(session.marginals(token).map(|(tag, probability)| Choice { tag, probability }));
+        choices.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+        let likely = choices.iter().take_while(|choice| choice.probability >= LEAST_LIKELY).count();
+        Word::new(typed, classes, &choices[..likely.max(1)])
+    };
+    typed.iter().enumerate().map(word).collect()
 }
 
 /// The words that are parsed together, numbered from 1. Any other position holds `Word::NONE`.

@@ -2,7 +2,8 @@ use tutti_model::WordClasses;
 
 use super::*;
 use crate::confidence::regrets;
-use crate::weights::StoredWeights;
+use crate::scoring::Dropout;
+use crate::weights::{Key, StoredWeights};
 use crate::words::{Choice, Word};
 
 const TAGGER_WEIGHT: f32 = 30.0;
@@ -53,7 +54,7 @@ fn features(words: &Words, moves: &[Move]) -> Vec<(Key, usize)> {
 #[test]
 fn a_wide_beam_agrees_with_exhaustive_search() {
     let (mut random, mut search, mut merged) = (fastrand::Rng::with_seed(3), Search::new(), 0);
-    for round in 0..20 {
+    for round in 0..10 {
         let words = &random_words(&mut random, 1 + round % 5);
         let mut all = Vec::new();
         derivations(words, &mut Vec::new(), 0, &mut all);

@@ -8,7 +8,7 @@ mod word_ends;
 
 pub use buckets::{BUCKET_SLOTS, matching_slots};
 pub use candidates::near_best;
-pub(crate) use prefetch::prefetch;
+pub use prefetch::prefetch;
 pub use rows::{add_dense, add_rows};
 pub use word_ends::{CHAR_TAGS, Cut, best_word_ends};
 pub(crate) use word_ends::{FOLLOWS, char_tag};
