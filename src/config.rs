@@ -14,7 +14,7 @@ const MAX_BYTES: usize = 16 << 20;
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
-    pub recipe: toml::Table,
+    pub recipe: tutti_training::Recipe,
     pub external: Vec<ExternalConfig>,
     pub limits: Limits,
     /// The addresses of the workers that run elsewhere.

@@ -43,10 +43,10 @@ impl Default for Learning {
         Self {
             learner: Learner::Crf,
             order: 1,
-            epochs: 10,
+            epochs: 4,
             rate: 0.1,
             l2: 0.1,
-            dropout: 0.2,
+            dropout: 0.15,
             min_count: 1,
             prune: 0.05,
             gold_repeats: 3,

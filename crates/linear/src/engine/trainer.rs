@@ -9,10 +9,10 @@ use super::parameters::{Parameters, Placed};
 use super::{Features, Lattice, Learner, Learning, MARGIN, Transitions, stride};
 
 /// Training decodes over the labels this close to a token's best, and the true one.
-const BEAM: f32 = 9.0;
-const MOST_CANDIDATES: [usize; 3] = [16, 10, 5];
+const BEAM: f32 = 6.0;
+const MOST_CANDIDATES: [usize; 3] = [10, 5, 4];
 /// Gradients below this are not worth a memory access.
-const NEGLIGIBLE: f32 = 0.002;
+const NEGLIGIBLE: f32 = 0.01;
 /// Margin learners have no natural scale; their largest weight is brought to a CRF's.
 const LARGEST_WEIGHT: f32 = 5.0;
 const TRANSITION_LIMIT: f32 = 30.0;
@@ -176,7 +176,7 @@ impl<'a> Trainer<'a> {
         transitions.along(&instance.gold, |token, index| errors.transitions.push((index, -trust(token))));
         if learning.learner == Learner::Crf {
             let log_z = lattice.forward_backward(transitions, |token, edge, probability| {
-                if transitions.order > 0 && probability > NEGLIGIBLE / 16.0 {
+                if transitions.order > 0 && probability > NEGLIGIBLE / 8.0 {
                     let indices = [edge.pair].into_iter().chain(edge.triple);
                     errors.transitions.extend(indices.map(|index| (index, probability * trust(token))));
                 }
@@ -304,7 +304,7 @@ fn adaptive(rate: f32, squares: f32) -> f32 {
 
 /// Sums the entries that share an index, and drops what cancels out.
 fn merge(errors: &mut Vec<(usize, f32)>) {
-    errors.sort_by_key(|&(index, _)| index);
+    errors.sort_unstable_by_key(|&(index, error)| (index as u64) << 32 | u64::from(error.to_bits()));
     errors.dedup_by(|next, kept| {
         let same = next.0 == kept.0;
         kept.1 += if same { next.1 } else { 0.0 };

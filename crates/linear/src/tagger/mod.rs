@@ -40,7 +40,7 @@ pub struct LinearRecipe {
 
 impl Default for LinearRecipe {
     fn default() -> Self {
-        Self { window: 2, lexicon: true, auto_tags: true, clusters: true, learning: Learning::default() }
+        Self { window: 2, lexicon: true, auto_tags: false, clusters: true, learning: Learning::default() }
     }
 }
 

@@ -35,9 +35,6 @@ enum Template {
     TagsBigram,
     WordThenTags,
     TagsThenWord,
-    TagsTrigram,
-    Ahead,
-    Behind,
 }
 
 impl Template {
@@ -73,12 +70,6 @@ pub(super) struct Knowledge<'a> {
     pub classes: &'a WordClasses,
 }
 
-pub(crate) static X: std::sync::LazyLock<String> =
-    std::sync::LazyLock::new(|| std::env::var("X").unwrap_or_default());
-pub(crate) fn x(c: char) -> bool {
-    X.contains(c)
-}
-
 impl Knowledge<'_> {
     /// Adds all that depends on one word alone, for every position of the window.
     pub fn word(&self, folded: &str, at: isize, features: &mut Features) -> Word {
@@ -92,7 +83,7 @@ impl Knowledge<'_> {
             for (rank, (tag, _)) in (0..).zip(profile.tags()) {
                 features.pointer(Template::TagPointer.of2(rank, profile.bands()), at, tag);
             }
-            self.parts(folded, profile.is_known(), at, features);
+            self.parts(folded, at, features);
         }
         let auto = self.auto_tags.get(entry);
         if auto.is_known() {
@@ -107,7 +98,7 @@ impl Knowledge<'_> {
         }
         let class = self.classes.get(folded);
         if class.exchange != 0 {
-            features.around(Template::Class.of(class.exchange.into()), at, if x('c') { 2 } else { 1 });
+            features.around(Template::Class.of(class.exchange.into()), at, 1);
         }
         if class.brown != 0 {
             for bits in [6, 31] {
@@ -120,12 +111,9 @@ impl Knowledge<'_> {
     }
 
     /// A compound is often tagged like the known words inside it.
-    fn parts(&self, folded: &str, known: bool, at: isize, features: &mut Features) {
+    fn parts(&self, folded: &str, at: isize, features: &mut Features) {
         let mut starts = folded.char_indices().map(|(start, _)| start);
         let Some(second) = starts.nth(1) else { return };
-        if known && x('k') {
-            return;
-        }
         let last = starts.next_back().unwrap_or(second);
         let top = |part: &str| self.lexicon.get(word_key(part)).top();
         let (first_tag, last_tag) = (top(&folded[..second]), top(&folded[last..]));
@@ -146,10 +134,9 @@ impl Knowledge<'_> {
         let (mut before, mut previous) = (edge, edge);
         for (at, &word) in (0..).zip(words.iter().chain([&edge])) {
             features.span(Template::Bigram.of2(previous.id, word.id), at - reach, 2 * self.window);
-            if !x('j') {
-                features.span(Template::Jump.of2(before.id, word.id), at - 1, 1);
-            }
-            if word.class != 0 && previous.class != 0 && !x('b') {
+
+            features.span(Template::Jump.of2(before.id, word.id), at - 1, 1);
+            if word.class != 0 && previous.class != 0 {
                 features.span(
                     Template::ClassBigram.of(u64::from(previous.class) << 16 | u64::from(word.class)),
                     at - 1,
@@ -158,20 +145,11 @@ impl Knowledge<'_> {
             }
             if !self.lexicon.is_empty() {
                 let tags = u64::from(previous.tags) << 32 | u64::from(word.tags);
-                if !x('t') {
-                    features.span(Template::TagsBigram.of(tags), at - 2, 4);
-                }
-                if !x('w') {
-                    features.span(Template::WordThenTags.of2(previous.id, word.tags.into()), at - 1, 2);
-                    features.span(Template::TagsThenWord.of2(word.id, previous.tags.into()), at - 1, 2);
-                }
-                if x('3') {
-                    features.span(Template::TagsTrigram.of2(tags, before.tags.into()), at - 2, 3);
-                }
-                if x('a') {
-                    features.span(Template::Ahead.of2(before.id, word.tags.into()), at - 2, 1);
-                    features.span(Template::Behind.of2(word.id, before.tags.into()), at, 1);
-                }
+
+                features.span(Template::TagsBigram.of(tags), at - 2, 4);
+
+                features.span(Template::WordThenTags.of2(previous.id, word.tags.into()), at - 1, 2);
+                features.span(Template::TagsThenWord.of2(word.id, previous.tags.into()), at - 1, 2);
             }
             (before, previous) = (previous, word);
         }
@@ -207,7 +185,7 @@ fn spelling(folded: &str, at: isize, features: &mut Features) -> (u64, u64) {
     if has_capital {
         features.span(Template::Cased.of2(id, kinds), at, 1);
     }
-    features.around(Template::FirstChar.of(first), at, usize::from(!x('f')));
+    features.around(Template::FirstChar.of(first), at, 1);
     features.around(Template::LastChar.of(last), at, 1);
     if length > 1 {
         features.span(Template::Prefix.of2(first, size), at, 1);
@@ -216,7 +194,7 @@ fn spelling(folded: &str, at: isize, features: &mut Features) -> (u64, u64) {
     let (mut prefix, mut suffix) = (first, last);
     for n in 1..length.min(if is_alphabetic { 5 } else { 3 }) {
         (prefix, suffix) = (key(prefix, chars[n]), key(suffix, chars[length - 1 - n]));
-        if length > 2 || x('2') {
+        if length > 2 {
             features.span(Template::Prefix.of(prefix), at, 1);
             features.around(Template::Suffix.of(suffix), at, usize::from(is_alphabetic && n < 3));
         }

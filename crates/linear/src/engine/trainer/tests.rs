@@ -73,7 +73,10 @@ fn the_crf_gradient_matches_finite_differences_of_the_enumerated_loss() {
                 let slope = (loss_after(0.01) - loss_after(-0.02)) / 0.02;
                 loss_after(0.01);
                 let found: f32 = gradient.iter().filter(|(at, _)| *at == index).map(|(_, error)| error).sum();
-                assert!((f64::from(found) - slope).abs() < 0.005, "order {order}: {found} against {slope}");
+                assert!(
+                    (found - slope as f32).abs() < if found == 0.0 { 1.1 * NEGLIGIBLE } else { 0.005 },
+                    "order {order}: {found} against {slope}"
+                );
             }
         }
     }

@@ -1,0 +1,51 @@
+//! What the ensemble says of each treebank sentence when it has not seen it.
+
+use tutti_linear::{LinearTagger, Stacked, TagSession};
+use tutti_model::{Analysis, Treebank};
+
+use crate::folds::{Answers, HeldOut};
+use crate::job::{Run, side_by_side};
+use crate::models::name;
+use crate::raw_stages::RawKnowledge;
+use crate::{Error, Job, Recipe};
+
+pub struct CrossValidation {
+    pub treebank: Treebank,
+    /// Each worker's name, and its answer to each sentence.
+    pub workers: Vec<(String, Vec<Option<Analysis>>)>,
+    /// The stacker's answer to each sentence.
+    pub stack: Vec<Analysis>,
+}
+
+pub fn cross_validate(treebank: Treebank, recipe: &Recipe) -> Result<CrossValidation, Error> {
+    let work = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
+    let job = Job { work: Some(work.path().to_owned()), recipe: recipe.clone(), ..Job::default() };
+    let run = Run::new(&job, treebank, Vec::new(), Vec::new())?;
+    let raw: RawKnowledge = run.raw_knowledge()?;
+    let (families, folds) = (run.trainable(&run.recipe.workers), run.folds());
+
+    let tasks: Vec<_> =
+        families.iter().flat_map(|&family| (0..folds.len()).map(move |fold| (family, fold))).collect();
+    let mut parts = side_by_side(&tasks, |&(family, fold)| run.held_out(family, fold, &raw))?.into_iter();
+    let names = families.iter().map(|&family| name(family).to_owned());
+    let workers =
+        names.clone().map(|name| (name, Answers::join(&folds, parts.by_ref().take(folds.len())))).collect();
+    let mut held_out = HeldOut { treebank: String::new(), workers };
+
+    let stacked: Vec<_> =
+        names.map(|name| Stacked { name, fingerprint: String::new(), shares_tags: true }).collect();
+    let stack = side_by_side(&folds, |held| {
+        let stacker = run.report.stage("stacker fold", |progress| {
+            run.stacker(&stacked, &held_out, &run.rest(held), run.training_data(&[], &raw.classes, progress))
+        })?;
+        let mut session = TagSession::new(LinearTagger::new(stacker, raw.classes.clone()));
+        let words = |index: usize| run.treebank.examples[index].word_refs();
+        Ok(held
+            .iter()
+            .map(|&index| session.analyse(&words(index), &[], &held_out.votes(&stacked, index)))
+            .collect::<Vec<_>>())
+    })?;
+    let workers = stacked.iter().filter_map(|worker| held_out.workers.remove_entry(&worker.name));
+    let workers = workers.map(|(name, answers)| (name, answers.0)).collect();
+    Ok(CrossValidation { treebank: run.treebank, workers, stack: stack.concat() })
+}

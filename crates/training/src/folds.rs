@@ -1,0 +1,133 @@
+//! The stacked workers: trained on everything to serve, and without each fold to teach the stacker.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use tutti_linear::{Linear, LinearTagger, TagCounts, TagSession, Votes};
+use tutti_model::{Analysis, Example, Family, Query, Stored, TrainingData, encode};
+
+use crate::Error;
+use crate::job::Run;
+use crate::models::{answers, name};
+use crate::raw_stages::RawKnowledge;
+
+/// One worker's answers, `None` where it abstained.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Answers(pub Vec<Option<Analysis>>);
+
+impl Answers {
+    /// Keeps what the stacker reads: tags, and confidences coarse enough to pack well.
+    pub fn for_stacking(answers: impl IntoIterator<Item = Option<Analysis>>) -> Self {
+        let coarse = |p: &f32| 1.0 - f32::from_bits((1.0 - p).max(1e-3).to_bits() & 0xFFF0_0000);
+        let trim = |Analysis { tags, confidences, .. }| Analysis {
+            tags,
+            confidences: confidences.iter().map(coarse).collect(),
+            ..Analysis::default()
+        };
+        Self(answers.into_iter().map(|answer| answer.map(trim)).collect())
+    }
+
+    /// Puts the answers for each fold back in the treebank's order.
+    pub fn join(folds: &[Vec<usize>], parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut all = vec![None; folds.iter().map(Vec::len).sum()];
+        for (fold, part) in folds.iter().zip(parts) {
+            fold.iter().zip(part.0).for_each(|(&index, answer)| all[index] = answer);
+        }
+        Self(all)
+    }
+}
+
+// The stacker ignores an answer of the wrong length or with an unknown tag, so there is nothing to refuse.
+impl Stored for Answers {
+    fn check(&self, _tags: usize) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// Every worker's held-out answers. A bundle keeps them, so that adding a worker retrains only the stacker.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct HeldOut {
+    /// A hash of the treebank's words and tags.
+    pub treebank: String,
+    pub workers: BTreeMap<String, Answers>,
+}
+
+impl Stored for HeldOut {
+    fn check(&self, _tags: usize) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+impl Run<'_> {
+    /// The sentences that each fold holds out: runs of neighbours, since they share rare words.
+    pub fn folds(&self) -> Vec<Vec<usize>> {
+        let (size, folds) = (self.treebank.examples.len(), self.recipe.folds);
+        (0..folds).map(|fold| (fold * size / folds..(fold + 1) * size / folds).collect()).collect()
+    }
+
+    /// The indices to train on when `held` is held out.
+    pub fn rest(&self, held: &[usize]) -> Vec<usize> {
+        (0..self.treebank.examples.len()).filter(|index| held.binary_search(index).is_err()).collect()
+    }
+
+    pub fn examples(&self, indices: &[usize]) -> Vec<&Example> {
+        indices.iter().map(|&index| &self.treebank.examples[index]).collect()
+    }
+
+    pub fn worker(&self, family: Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
+        let recipes = self.recipe.families();
+        let model = self.stage(name(family), (recipes.describe(family), &raw.inputs), |progress| {
+            self.supervised(family, &self.training_data(&self.gold(), &raw.classes, progress), raw)
+        })?;
+        if family != Family::Hmm || !self.recipe.raw.self_training || !raw.has_text() {
+            return Ok(model);
+        }
+        self.stage("hmm self-training", (recipes.hmm, &raw.inputs, self.recipe.raw.max_words), |progress| {
+            let (first, gold) = (self.open(family, &model, &raw.classes)?, self.gold());
+            let (mut silver, mut size) = (Vec::new(), 0);
+            raw.each_sentence(|words| {
+                size += words.len();
+                let answer =
+                    (size <= self.recipe.raw.max_words).then(|| first.analyse(&[Query::of(words)]).pop());
+                if let Some(Some(Ok(Analysis { tags, confidences, .. }))) = answer {
+                    let (words, space_after) =
+                        (words.iter().map(|&word| word.into()).collect(), vec![false; tags.len()]);
+                    silver.push(Example { words, tags, confidences, space_after, ..Example::default() });
+                }
+            })?;
+            let silver: Vec<&Example> = silver.iter().collect();
+            recipes.train(
+                family,
+                &TrainingData { silver: &silver, ..self.training_data(&gold, &raw.classes, progress) },
+            )
+        })
+    }
+
+    pub fn held_out(&self, family: Family, fold: usize, raw: &RawKnowledge) -> Result<Answers, Error> {
+        let depends_on = (self.recipe.families().describe(family), &raw.inputs, self.recipe.folds);
+        self.decode(&self.stage(&format!("{} fold {}", name(family), fold + 1), depends_on, |progress| {
+            let held = &self.folds()[fold];
+            let gold = self.examples(&self.rest(held));
+            let model = self.supervised(family, &self.training_data(&gold, &raw.classes, progress), raw)?;
+            Ok(encode(&Answers::for_stacking(answers(
+                &*self.open(family, &model, &raw.classes)?,
+                &self.examples(held),
+            ))))
+        })?)
+    }
+
+    /// The automatic tags come from a tagger of the same sentences, so that a fold's own tags cannot leak through them.
+    fn supervised(&self, family: Family, data: &TrainingData, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
+        let model = self.recipe.families().train(family, data)?;
+        if family != Family::Linear || !self.recipe.linear.auto_tags || !raw.has_text() {
+            return Ok(model);
+        }
+        let mut session = TagSession::new(LinearTagger::new(self.decode(&model)?, raw.classes.clone()));
+        let mut counts = TagCounts::default();
+        raw.each_sentence(|words| {
+            words.iter().zip(session.tag(words, &[], &[])).for_each(|(word, &tag)| counts.add(word, tag))
+        })?;
+        let auto_tags = counts.into_auto_tags();
+        Ok(encode(&Linear::train_with(data, &self.recipe.linear, &auto_tags, &Votes::default())?))
+    }
+}

@@ -1,0 +1,195 @@
+//! One run of training: its inputs, and what its stages share.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sha2::{Digest, Sha256};
+use tutti_corpus::{Encoding, Sentence, read_treebank};
+use tutti_model::{
+    BundleWriter, DataEntry, Example, Progress, Stored, TrainingData, Treebank, WordClasses, decode, encode,
+};
+use tutti_workers::ExternalConfig;
+
+use crate::checkpoints::{Checkpoints, inputs};
+use crate::recipe::Settings;
+use crate::report::Report;
+use crate::{Error, Recipe};
+
+#[derive(Clone, Default)]
+pub struct Job {
+    pub treebanks: Vec<PathBuf>,
+    pub dev: Option<PathBuf>,
+    pub raw: Vec<PathBuf>,
+    /// Model-labelled CoNLL-U to compile from, beside whatever the teacher makes of `raw`.
+    pub labelled: Vec<PathBuf>,
+    /// Where to write what the teacher made of `raw`.
+    pub keep_labelled: Option<PathBuf>,
+    pub encoding: Option<Encoding>,
+    pub out: PathBuf,
+    /// Where checkpoints go and stay. Without it they go beside `out`, until the bundle is written.
+    pub work: Option<PathBuf>,
+    pub recipe: Recipe,
+    pub externals: Vec<ExternalConfig>,
+    pub with_encoder: bool,
+    /// A bundle whose models are kept, so that only new workers and the stacker are trained.
+    pub from: Option<PathBuf>,
+}
+
+pub(crate) struct Run<'a> {
+    pub job: &'a Job,
+    pub recipe: &'a Settings,
+    pub treebank: Treebank,
+    pub dev: Vec<Sentence>,
+    pub data: Vec<DataEntry>,
+    /// A hash of the examples and the seed, which every stage depends on.
+    pub gold_inputs: String,
+    pub work: PathBuf,
+    pub checkpoints: Checkpoints,
+    pub report: Report,
+}
+
+impl<'a> Run<'a> {
+    /// Reads and checks every input before any training.
+    pub fn start(job: &'a Job) -> Result<Self, Error> {
+        BundleWriter::check_destination(&job.out)?;
+        let treebank = Treebank::read(&job.treebanks, job.encoding)?;
+        let dev = job.dev.iter().map(|path| read_treebank(path, job.encoding)).next().transpose()?;
+        let roles = [
+            ("train", job.treebanks.as_slice()),
+            ("dev", job.dev.as_slice()),
+            ("raw", &job.raw),
+            ("labelled", &job.labelled),
+            ("clusters", &job.recipe.0.raw.cluster_files),
+        ];
+        let files =
+            roles.into_iter().flat_map(|(role, paths)| paths.iter().map(move |path| describe(role, path)));
+        let data = files.collect::<Result<_, _>>()?;
+        Self::new(job, treebank, dev.unwrap_or_default(), data)
+    }
+
+    pub fn new(
+        job: &'a Job,
+        treebank: Treebank,
+        dev: Vec<Sentence>,
+        data: Vec<DataEntry>,
+    ) -> Result<Self, Error> {
+        let recipe = &job.recipe.0;
+        recipe.validate(treebank.tag_set.len())?;
+        if treebank.examples.len() < recipe.folds {
+            let (found, folds) = (treebank.examples.len(), recipe.folds);
+            return Err(Error::message(format!(
+                "the treebank has {found} sentences, too few for {folds} folds"
+            )));
+        }
+        let beside = || {
+            let mut name = std::path::absolute(&job.out)?.components().collect::<PathBuf>().into_os_string();
+            name.push(".checkpoints");
+            Ok::<_, std::io::Error>(name.into())
+        };
+        let work = job.work.clone().map_or_else(beside, Ok).map_err(Error::at(&job.out))?;
+        let report = Report::default();
+        if treebank.unlabelled > 0 {
+            report.say(format_args!("left out {} sentences with untagged words", treebank.unlabelled));
+        }
+        let gold_inputs =
+            inputs((tutti_model::checksum(&encode(&treebank.examples)), &treebank.tag_set, recipe.seed));
+        Ok(Self {
+            job,
+            recipe,
+            treebank,
+            dev,
+            data,
+            gold_inputs,
+            checkpoints: Checkpoints::open(&work)?,
+            work,
+            report,
+        })
+    }
+
+    pub fn gold(&self) -> Vec<&Example> {
+        self.treebank.examples.iter().collect()
+    }
+
+    pub fn training_data<'d>(
+        &'d self,
+        gold: &'d [&'d Example],
+        classes: &'d WordClasses,
+        progress: Progress<'d>,
+    ) -> TrainingData<'d> {
+        TrainingData {
+            tag_set: &self.treebank.tag_set,
+            gold,
+            silver: &[],
+            classes,
+            seed: self.recipe.seed,
+            progress,
+        }
+    }
+
+    /// The hashes of the input files that have this role.
+    pub fn hashes(&self, role: &str) -> Vec<&str> {
+        self.data.iter().filter(|entry| entry.role == role).map(|entry| entry.sha256.as_str()).collect()
+    }
+
+    /// Runs a stage, unless its result for the same inputs is on disk.
+    pub fn stage(
+        &self,
+        name: &str,
+        depends_on: impl std::fmt::Debug,
+        work: impl FnOnce(Progress) -> Result<Vec<u8>, Error>,
+    ) -> Result<Vec<u8>, Error> {
+        let key = inputs((&self.gold_inputs, depends_on));
+        if let Some(bytes) = self.checkpoints.read(name, &key) {
+            self.report.say(format_args!("{name:28} from a checkpoint"));
+            return Ok(bytes);
+        }
+        let bytes = self.report.stage(name, work)?;
+        self.checkpoints.write(name, &key, &bytes)?;
+        Ok(bytes)
+    }
+
+    pub fn decode<T: Stored>(&self, bytes: &[u8]) -> Result<T, Error> {
+        decode(bytes, self.treebank.tag_set.len()).map_err(Error::at(&self.work))
+    }
+
+    pub fn clean_up(&self) {
+        if self.job.work.is_none() {
+            // The bundle is written; checkpoints left behind do no harm.
+            let _ = fs::remove_dir_all(&self.work);
+        }
+    }
+}
+
+fn describe(role: &str, path: &Path) -> Result<DataEntry, Error> {
+    let mut file = File::open(path).map_err(Error::at(path))?;
+    let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = file.read(&mut buffer).map_err(Error::at(path))? {
+        hasher.update(&buffer[..count]);
+    }
+    let sha256 = hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    Ok(DataEntry { role: role.into(), name, sha256 })
+}
+
+/// Does long tasks side by side, starting them in order. Rayon would stack one upon another that is waiting.
+pub(crate) fn side_by_side<'t, T: Sync, R: Send>(
+    tasks: &'t [T],
+    work: impl Fn(&'t T) -> Result<R, Error> + Sync,
+) -> Result<Vec<R>, Error> {
+    let mut results: Vec<Option<Result<R, Error>>> = tasks.iter().map(|_| None).collect();
+    let (queue, failed) = (Mutex::new(tasks.iter().zip(&mut results)), AtomicBool::new(false));
+    let next = || queue.lock().ok().filter(|_| !failed.load(Ordering::Relaxed))?.next();
+    std::thread::scope(|scope| {
+        for _ in 0..rayon::current_num_threads().min(tasks.len()) {
+            scope.spawn(|| {
+                while let Some((task, slot)) = next() {
+                    failed.fetch_or(slot.insert(work(task)).is_err(), Ordering::Relaxed);
+                }
+            });
+        }
+    });
+    results.into_iter().flatten().collect()
+}

@@ -1,0 +1,154 @@
+//! Model-labelled text: asked of the teacher a chunk at a time and cached, or read from CoNLL-U.
+
+use std::io::Write;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use tutti_corpus::{Encoding, Label, LineReader, TagSet, fold, write_atomically};
+use tutti_model::{Bundle, Example, Role, Stored, encode, files};
+
+use crate::checkpoints::inputs;
+use crate::job::Run;
+use crate::{Error, RawText};
+
+const CHUNK_LINES: usize = 2000;
+
+/// A word as typed, and what the teacher made of it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Labelled {
+    pub form: String,
+    pub label: Label,
+    pub confidence: f32,
+    pub space_after: bool,
+}
+
+/// The ensemble, wherever it runs.
+pub trait Teacher {
+    /// Whatever besides the bundle decides its answers, so that another teacher's are not reused.
+    fn identity(&self) -> String;
+    /// Segments and tags each line as one sentence.
+    fn label(&mut self, bundle: &Bundle, lines: Vec<String>) -> Result<Vec<Vec<Labelled>>, Error>;
+}
+
+#[derive(Serialize, Deserialize)]
+struct Chunk(Vec<Vec<Labelled>>);
+
+impl Stored for Chunk {
+    fn check(&self, _tags: usize) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// `None` for a sentence with no words, or with a label outside the tag set.
+fn example(words: &[Labelled], tag_set: &TagSet) -> Option<Example> {
+    (!words.is_empty()).then_some(Example {
+        words: words.iter().map(|word| fold(&word.form)).collect(),
+        tags: words.iter().map(|word| tag_set.id(&word.label)).collect::<Option<_>>()?,
+        space_after: words.iter().map(|word| word.space_after).collect(),
+        confidences: words.iter().map(|word| word.confidence.max(0.0).min(1.0)).collect(),
+        ..Example::default()
+    })
+}
+
+/// Reads tagged CoNLL-U, with `Confidence=` in MISC if there is one, until `max_words` is passed.
+pub fn read_labelled(
+    path: &Path,
+    encoding: Option<Encoding>,
+    tag_set: &TagSet,
+    max_words: usize,
+) -> Result<Vec<Example>, Error> {
+    let (mut lines, mut examples, mut words, mut size) =
+        (LineReader::open(path, encoding)?, Vec::new(), Vec::new(), 0);
+    while size < max_words {
+        let line = lines.next_line()?.map(str::trim_end);
+        let at_end = line.is_none();
+        match *line.unwrap_or_default().split('\t').collect::<Vec<_>>() {
+            [""] => {
+                size += words.len();
+                examples.extend(example(&std::mem::take(&mut words), tag_set));
+            }
+            [first, ..] if first.starts_with('#') || first.contains(['-', '.']) => {}
+            [_, form, _, upos, xpos, _, _, _, _, misc] => {
+                let confidence =
+                    misc.split('|').find_map(|field| field.strip_prefix("Confidence=")?.parse().ok());
+                let space_after = !misc.split('|').any(|field| field == "SpaceAfter=No");
+                words.push(Labelled {
+                    form: form.into(),
+                    label: Label::new(upos, xpos),
+                    confidence: confidence.unwrap_or(1.0),
+                    space_after,
+                });
+            }
+            _ => return Err(lines.error("a CoNLL-U row has ten columns, separated by tabs").into()),
+        }
+        if at_end {
+            break;
+        }
+    }
+    if examples.is_empty() && max_words > 0 {
+        return Err(Error::at(path)("it has no sentence tagged with the treebank's labels"));
+    }
+    Ok(examples)
+}
+
+fn write_sentence(out: &mut dyn Write, words: &[Labelled]) -> std::io::Result<()> {
+    let column = |text: &'_ str| if text.is_empty() { "_".to_owned() } else { text.to_owned() };
+    for (id, Labelled { form, label, confidence, space_after }) in (1..).zip(words) {
+        let (upos, xpos, space) =
+            (column(&label.upos), column(&label.xpos), if *space_after { "" } else { "|SpaceAfter=No" });
+        writeln!(out, "{id}\t{form}\t_\t{upos}\t{xpos}\t_\t_\t_\t_\tConfidence={confidence}{space}")?;
+    }
+    writeln!(out)
+}
+
+impl Run<'_> {
+    /// All the model-labelled sentences that the students may learn from.
+    pub fn silver(&self, bundle: &Bundle, teacher: &mut dyn Teacher) -> Result<Vec<Example>, Error> {
+        let (job, tag_set, manifest) = (self.job, &self.treebank.tag_set, bundle.manifest());
+        let size = |examples: &[Example]| examples.iter().map(|example| example.words.len()).sum::<usize>();
+        let room = |examples: &[Example]| self.recipe.raw.max_words.saturating_sub(size(examples));
+        let mut silver = Vec::new();
+        for path in &job.labelled {
+            silver.extend(read_labelled(path, job.encoding, tag_set, room(&silver))?);
+        }
+
+        // Each stacker names its workers' fingerprints, so these files stand for the whole teacher.
+        let has_encoder = manifest.workers.iter().any(|worker| worker.role == Role::Optional);
+        let models =
+            [files::SEGMENTER, files::STACKER, files::ENCODER_STACKER].map(|file| manifest.files.get(file));
+        let identity = inputs((teacher.identity(), has_encoder, models));
+        let (mut text, mut chunks) = (RawText::open(&job.raw, job.encoding)?, Vec::new());
+        while room(&silver) > 0 {
+            let mut lines = Vec::new();
+            while let Some(line) = if lines.len() < CHUNK_LINES { text.next_line()? } else { None } {
+                lines.push(line.to_owned());
+            }
+            if lines.is_empty() {
+                break;
+            }
+            let name = format!("labelling to line {}", text.counts.kept);
+            let bytes = self.stage(&name, (&identity, inputs(&lines)), |_| {
+                Ok(encode(&Chunk(teacher.label(bundle, lines)?)))
+            })?;
+            silver.extend(self.decode::<Chunk>(&bytes)?.0.iter().filter_map(|words| example(words, tag_set)));
+            chunks.extend(job.keep_labelled.is_some().then_some(bytes));
+        }
+        if let Some(path) = &job.keep_labelled {
+            write_atomically(path, |out| {
+                chunks.iter().try_for_each(|bytes| {
+                    let Chunk(sentences) = self.decode(bytes).map_err(std::io::Error::other)?;
+                    sentences
+                        .iter()
+                        .filter(|words| !words.is_empty())
+                        .try_for_each(|words| write_sentence(out, words))
+                })
+            })?;
+        }
+        if !job.raw.is_empty() {
+            self.report.say(format_args!("raw text: {}", text.counts));
+        }
+        let cut_short = if room(&silver) == 0 { ", which reaches recipe.raw.max_words" } else { "" };
+        self.report.say(format_args!("the students read {} model-labelled words{cut_short}", size(&silver)));
+        Ok(silver)
+    }
+}
