@@ -6,8 +6,8 @@ mod slash;
 
 use std::path::Path;
 
-pub(crate) use conllu::{Row, write_new_rows, write_rows_over};
-pub use conllu::{read_conllu_words, write_conllu};
+pub(crate) use conllu::{Row, read_conllu_words, write_new_rows, write_rows_over};
+pub use conllu::write_conllu;
 pub use penn::{escape_brackets, unescape_brackets, write_tree};
 pub(crate) use slash::push_slash_token;
 pub use slash::write_slash;
@@ -80,6 +80,7 @@ fn too_many_words() -> String {
 }
 
 /// Appends text that must stay one item of a line, with `_` for its white space.
+#[inline]
 fn push_unspaced(out: &mut String, text: &str) {
     // Only these bytes begin a white-space character, and most words have none of them.
     if text.bytes().any(|byte| matches!(byte, 0..=b' ' | 0xC2 | 0xE1..=0xE3)) {

@@ -30,7 +30,7 @@ pub fn split_sentences(text: &str) -> impl Iterator<Item = Range<usize>> {
 }
 
 impl Splitter {
-    /// The most bytes in a sentence. A longer one is cut, at a comma or space if it has one.
+    /// The most bytes in a sentence. A longer one is cut, at a space or comma if it has one.
     pub const fn limit(self) -> usize {
         match self {
             Self::Text => 4 << 10,
@@ -153,7 +153,7 @@ fn forced_end(text: &str, limit: usize) -> usize {
             ends.take_while(|&(end, _)| end > limit / 2).filter(|&(_, character)| suits(character));
         ends.find(|&(end, _)| is_grapheme_boundary(text, end)).map(|(end, _)| end)
     };
-    last_after(|character| matches!(character, '，' | '；' | '、' | '。') || character.is_whitespace())
+    last_after(char::is_whitespace).or_else(|| last_after(|character| matches!(character, '，' | '；' | '、' | '。')))
         .or_else(|| last_after(is_unspaced_script))
         .or_else(|| last_after(|_| true))
         .unwrap_or(limit)

@@ -32,16 +32,17 @@ fn parse_line(line: &str) -> Result<Vec<Token>, String> {
 /// Appends the sentence as one line.
 pub fn write_slash(out: &mut String, sentence: &Sentence) {
     for (index, token) in sentence.tokens.iter().enumerate() {
-        push_slash_token(out, index, &token.form, &token.label);
+        push_slash_token(out, index, &token.form, token.label.short());
     }
     out.push('\n');
 }
 
-pub(crate) fn push_slash_token(out: &mut String, index: usize, form: &str, label: &Label) {
+#[inline]
+pub(crate) fn push_slash_token(out: &mut String, index: usize, form: &str, tag: &str) {
     if index > 0 {
         out.push(' ');
     }
     push_unspaced(out, form);
     out.push('/');
-    push_unspaced(out, or_blank(label.short()));
+    push_unspaced(out, or_blank(tag));
 }

@@ -15,6 +15,11 @@ pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
 
 impl Encoding {
     pub const UTF_8: Self = Self(UTF_8);
+
+    /// Reads a second file, which need not share the encoding `named` for the first: that is only the fallback.
+    pub fn detected_or<T, E>(named: Option<Self>, mut read: impl FnMut(Option<Self>) -> Result<T, E>) -> Result<T, E> {
+        read(None).or_else(|error| if named.is_some() { read(named) } else { Err(error) })
+    }
 }
 
 impl FromStr for Encoding {
@@ -64,7 +69,7 @@ pub(super) fn guess(sample: &[u8], is_whole: bool) -> Guess {
     if let Some(encoding) = unmarked_utf16(sample, damaged == 0) {
         return Guess::Sure(Encoding(encoding));
     }
-    if is_cut && wide == 0 && damaged == 0 {
+    if damaged == 0 && (is_cut && wide == 0 || may_be_disguised(sample)) {
         return Guess::TooShort;
     }
     // Other encodings form a UTF-8 character by chance far less often than they break one.
@@ -81,6 +86,16 @@ pub(super) fn guess(sample: &[u8], is_whole: bool) -> Guess {
         found if found == BIG5 => Guess::Sure(Encoding(BIG5)),
         _ => Guess::Unknown,
     }
+}
+
+/// A word or two of GBK can be valid UTF-8 by chance: 学习 reads as two obsolete letters.
+fn may_be_disguised(sample: &[u8]) -> bool {
+    let is_obscure =
+        |c| matches!(c, '\u{180}'..='\u{2FF}' | '\u{3CF}'..='\u{3FF}' | '\u{460}'..='\u{5CF}' | '\u{660}'..='\u{7FF}');
+    sample.len() < 256
+        && sample.iter().all(|byte| matches!(byte, 0..=0x7F | 0xA1..=0xDF))
+        && !sample.windows(2).any(|pair| !pair.is_ascii() && pair.iter().any(u8::is_ascii_alphabetic))
+        && str::from_utf8(sample).is_ok_and(|text| text.contains(is_obscure))
 }
 
 /// Any two letters look like a Han character in UTF-16, so it takes ASCII or Chinese punctuation to tell.

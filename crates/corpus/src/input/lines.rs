@@ -81,6 +81,12 @@ impl LineReader {
         Error::malformed(&self.path, line, cause)
     }
 
+    /// Whether a blank line can be reached without waiting for input.
+    pub(crate) fn has_blank_line_waiting(&self) -> bool {
+        let rest = self.buffer[self.next..].trim_start();
+        rest.as_bytes().windows(2).any(|pair| matches!(pair, b"\n\n" | b"\n\r" | b"\r\r"))
+    }
+
     /// Makes the next call give the last line again.
     pub(crate) fn repeat_line(&mut self) {
         self.is_repeated = true;

@@ -160,7 +160,7 @@ impl TextReader {
                     return Ok(Encoding::UTF_8);
                 }
                 Guess::TooShort => {
-                    break "this is not UTF-8, and there is too little of it to tell what it is";
+                    break "this does not look like UTF-8, and there is too little of it to tell what it is";
                 }
                 Guess::Unknown => break "this does not look like UTF-8, UTF-16, GBK or Big5",
             }

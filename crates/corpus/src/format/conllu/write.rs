@@ -1,12 +1,13 @@
 //! Writes CoNLL-U.
 
 use crate::format::or_blank;
-use crate::{Dependency, Label, Sentence};
+use crate::{Dependency, Sentence};
 
 /// What is known of a word.
 pub(crate) struct Row<'a> {
     pub form: &'a str,
-    pub label: &'a Label,
+    pub upos: &'a str,
+    pub xpos: &'a str,
     pub arc: Option<&'a Dependency>,
     pub space_after: bool,
 }
@@ -15,7 +16,8 @@ pub(crate) struct Row<'a> {
 pub fn write_conllu(out: &mut String, sentence: &Sentence) {
     let rows = sentence.tokens.iter().map(|token| Row {
         form: &token.form,
-        label: &token.label,
+        upos: &token.label.upos,
+ xpos: &token.label.xpos,
         arc: token.arc.as_ref(),
         space_after: token.space_after,
     });
@@ -34,7 +36,7 @@ pub(crate) fn write_new_rows<'a>(out: &mut String, text: &str, rows: impl Iterat
         out.push_str(itoa::Buffer::new().format(index + 1));
         out.push('\t');
         push_cell(out, row.form);
-        out.extend(["\t_\t", or_blank(&row.label.upos), "\t", or_blank(&row.label.xpos), "\t_\t"]);
+        out.extend(["\t_\t", or_blank(row.upos), "\t", or_blank(row.xpos), "\t_\t"]);
         match row.arc {
             Some(arc) => push_arc(out, arc),
             None => out.push_str("_\t_"),
@@ -55,7 +57,7 @@ pub(crate) fn write_rows_over<'a>(out: &mut String, original: &str, mut rows: im
             out.extend([line, "\n"]);
             continue;
         };
-        for column in [id, form, lemma, or_blank(&row.label.upos), or_blank(&row.label.xpos), features] {
+        for column in [id, form, lemma, or_blank(row.upos), or_blank(row.xpos), features] {
             out.extend([column, "\t"]);
         }
         match row.arc {

@@ -1,0 +1,170 @@
+//! Cuts the input of `tag` and `parse` into blocks that can be worked on apart, in flat memory.
+
+use std::ops::Range;
+
+use crate::format::read_conllu_words;
+use crate::{Error, LineReader, Sentence, Splitter, TextReader};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputFormat {
+    /// Running text.
+    Text,
+    /// A sentence a line.
+    Lines,
+    /// A sentence a line, with spaces between words.
+    Words,
+    Conllu,
+}
+
+impl InputFormat {
+    fn splitter(self) -> Splitter {
+        if self == Self::Text { Splitter::Text } else { Splitter::Lines }
+    }
+}
+
+/// One sentence of the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Passage<'a> {
+    pub text: &'a str,
+    /// The code points before it in the document; 0 for CoNLL-U, whose text is made from its words.
+    pub start: usize,
+    /// Whether the next sentence follows with no space between.
+    pub is_joined: bool,
+    /// Whether its words are what stands between its spaces.
+    pub is_spaced: bool,
+    pub original: Option<&'a Sentence>,
+}
+
+impl Passage<'_> {
+    /// Whether the input says where its words are.
+    pub fn has_words(&self) -> bool {
+        self.is_spaced || self.original.is_some()
+    }
+
+    /// Replaces `words` with the byte ranges of the words that the input gives, if any.
+    pub fn given_words(&self, words: &mut Vec<Range<usize>>) {
+        words.clear();
+        if let Some(sentence) = self.original {
+            let mut start = 0;
+            for token in &sentence.tokens {
+                words.push(start..start + token.form.len());
+                start += token.form.len() + usize::from(token.space_after);
+            }
+        } else if self.is_spaced {
+            words.extend(self.text.split_whitespace().map(|word| {
+                let start = word.as_ptr().addr() - self.text.as_ptr().addr();
+                start..start + word.len()
+            }));
+        }
+    }
+}
+
+/// Whole sentences.
+#[derive(Debug)]
+pub struct Block {
+    format: InputFormat,
+    text: String,
+    start: usize,
+    is_last: bool,
+    /// For CoNLL-U: each sentence and its text.
+    rows: Vec<(Sentence, String)>,
+}
+
+impl Block {
+    pub fn passages(&self) -> impl Iterator<Item = Passage<'_>> {
+        let (mut counted, mut start) = (0, self.start);
+        let in_text = self.format.splitter().split(&self.text).map(move |range| {
+            start += self.text[counted..range.start].chars().count();
+            counted = range.start;
+            let next = self.text[range.end..].chars().next();
+            Passage {
+                text: &self.text[range],
+                start,
+                is_joined: next.map_or(!self.is_last, |next| !next.is_whitespace()),
+                is_spaced: self.format == InputFormat::Words,
+                original: None,
+            }
+        });
+        let in_rows = self.rows.iter().map(|(sentence, text)| Passage { text, original: Some(sentence), ..Passage::default() });
+        in_text.chain(in_rows)
+    }
+}
+
+enum Source {
+    Text { reader: TextReader, pending: String, start: usize },
+    Conllu(LineReader),
+}
+
+/// The blocks of a document. One never waits for more input than completes a sentence's line.
+pub struct Blocks {
+    /// `None` after the end or an error.
+    source: Option<Source>,
+    failure: Option<Error>,
+    format: InputFormat,
+    size: usize,
+}
+
+impl Blocks {
+    /// A block has about `size` bytes of text, or one longer sentence.
+    pub fn new(reader: TextReader, format: InputFormat, size: usize) -> Self {
+        let source = match format {
+            InputFormat::Conllu => Source::Conllu(LineReader::new(reader)),
+            _ => Source::Text { reader, pending: String::new(), start: 0 },
+        };
+        Self { source: Some(source), failure: None, format, size: size.max(1) }
+    }
+
+    /// Adds to the block, and says whether the document goes on.
+    fn fill(&mut self, block: &mut Block) -> Result<bool, Error> {
+        match &mut self.source {
+            None => Ok(false),
+            Some(Source::Conllu(lines)) => {
+                let mut size = 0;
+                while let Some(sentence) = read_conllu_words(lines)? {
+                    let text = sentence.text();
+                    // Rows count too, so that comments and long columns cannot swell a block.
+                    size += text.len().max(sentence.conllu.len() / 8);
+                    block.rows.push((sentence, text));
+                    if size >= self.size || !lines.has_blank_line_waiting() {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+            Some(Source::Text { reader, pending, start }) => {
+                let mut window = self.size;
+                let length = loop {
+                    match self.format.splitter().settled(&pending[..pending.floor_char_boundary(window)]) {
+                        0 if window < pending.len() => window *= 2,
+                        0 if reader.read(pending)? => {}
+                        0 => {
+                            block.is_last = true;
+                            break pending.len();
+                        }
+                        length => break length,
+                    }
+                };
+                block.text.push_str(&pending[..length]);
+                pending.drain(..length);
+                block.start = *start;
+                *start += block.text.chars().count();
+                Ok(!block.is_last)
+            }
+        }
+    }
+}
+
+impl Iterator for Blocks {
+    type Item = Result<Block, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut block = Block { format: self.format, text: String::new(), start: 0, is_last: false, rows: Vec::new() };
+        let outcome = self.fill(&mut block);
+        if !matches!(outcome, Ok(true)) {
+            self.source = None;
+            self.failure = self.failure.take().or(outcome.err());
+        }
+        // What came before an error is handed over first.
+        if block.text.is_empty() && block.rows.is_empty() { self.failure.take().map(Err) } else { Some(Ok(block)) }
+    }
+}
