@@ -58,6 +58,6 @@ mod tests {
     fn the_table_is_frozen() {
         let digest =
             ('\0'..='\u{33000}').fold(0_u64, |sum, c| sum.wrapping_mul(31).wrapping_add(fold_char(c).into()));
-        assert_eq!(digest, 0);
+        assert_eq!(digest, 6_077_518_067_424_816_895);
     }
 }
