@@ -2,6 +2,8 @@
 
 mod batch;
 mod catalog;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};

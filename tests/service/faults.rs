@@ -1,0 +1,109 @@
+//! Workers that die, pause, lose their network and multiply, under traffic.
+
+use libc::{SIGCONT, SIGKILL, SIGSTOP, SIGTERM};
+use tonic::Code;
+use tutti_protocol::v1::{Options, TagRequest};
+
+use crate::client::{Client, TEXT, missing, mode, text, tokens};
+use crate::mock::{Mock, Relay};
+use crate::process::{Process, eventually, file, flag, signal};
+
+fn within(timeout_ms: u32) -> TagRequest {
+    text(TEXT, Options { timeout_ms, ..mode("stack") })
+}
+
+fn serve_with_hmm_at(addresses: &[&str]) -> (Process, Client) {
+    let workers: Vec<_> = addresses.iter().map(|address| format!("hmm={address}")).collect();
+    let server = Process::serve(&["--mode=stack", "--worker", &workers.join(",")]);
+    let client = Client::of(&server);
+    (server, client)
+}
+
+#[tokio::test]
+async fn a_killed_local_worker_is_restarted() {
+    let server = Process::serve(&["--mode=stack"]);
+    let traffic = Client::of(&server).traffic(within(5000));
+    for started in server.until_logged("local worker started", 4).await {
+        signal(started["pid"].as_u64().unwrap() as u32, SIGKILL);
+    }
+    server.until_logged("local worker started", 8).await;
+    traffic.until("answers are full again", |reply| reply.missing.is_empty()).await;
+    traffic.stop().await;
+}
+
+#[tokio::test]
+async fn a_paused_or_cut_off_worker_is_taken_out_and_probed_back_in() {
+    let hmm = Process::worker("hmm", &[]);
+    let relay = Relay::to(hmm.address.clone()).await;
+    let (_server, client) = serve_with_hmm_at(&[&relay.address]);
+    let traffic = client.traffic(within(1000));
+    let faults: [&dyn Fn(bool); 2] = [&|on| hmm.signal(if on { SIGSTOP } else { SIGCONT }), &|on| {
+        relay.cut.send_replace(on);
+    }];
+    for fault in faults {
+        fault(true);
+        client.until_replicas("hmm", 0).await;
+        traffic.until("answers name the missing worker", |reply| missing(reply) == ["hmm"]).await;
+        fault(false);
+        traffic.until("answers are full again", |reply| reply.missing.is_empty()).await;
+    }
+    assert!(traffic.stop().await.iter().all(|reply| !tokens(reply).is_empty()));
+}
+
+#[tokio::test]
+async fn replicas_come_and_go_with_no_degraded_answer() {
+    let [killed, paused, drained, added] = [(); 4].map(|()| Process::worker("hmm", &[]));
+    let relay = Relay::to(added.address.clone()).await;
+    relay.cut.send_replace(true);
+    let (_server, client) =
+        serve_with_hmm_at(&[&killed.address, &paused.address, &drained.address, &relay.address]);
+    client.until_replicas("hmm", 3).await;
+    let traffic = client.traffic(within(60_000));
+    killed.signal(SIGKILL);
+    paused.signal(SIGSTOP);
+    client.until_replicas("hmm", 1).await;
+    relay.cut.send_replace(false);
+    client.until_replicas("hmm", 2).await;
+    drained.signal(SIGTERM);
+    client.until_replicas("hmm", 1).await;
+    traffic.until("the last replica answers", |_| true).await;
+    assert!(traffic.stop().await.iter().all(|reply| reply.missing.is_empty()));
+}
+
+#[tokio::test]
+async fn a_call_that_hangs_is_hedged_on_another_replica_and_cancelled() {
+    let (stuck, well) = (Mock::posing_as("hmm").await, Mock::posing_as("hmm").await);
+    stuck.open.send_replace(false);
+    let (_server, client) = serve_with_hmm_at(&[&stuck.address, &well.address]);
+    client.until_replicas("hmm", 2).await;
+    while stuck.call_count() == 0 {
+        assert!(
+            client
+                .tag(text(TEXT, Options { timeout_ms: 8000, ..mode("worker:hmm") }))
+                .await
+                .missing
+                .is_empty()
+        );
+    }
+    eventually("the losing call is cancelled", async || stuck.calls.lock().unwrap()[0].2.is_cancelled())
+        .await;
+}
+
+#[tokio::test]
+async fn with_every_worker_down_the_words_alone_answer_unless_the_request_is_strict() {
+    let gone = Process::worker("hmm", &[]);
+    let relay = Relay::to(gone.address.clone()).await;
+    relay.cut.send_replace(true);
+    let workers = ["linear", "hmm", "pcfg", "dep"].map(|name| format!("{name}={}", relay.address)).join(",");
+    let config = file("[limits]\nstrict_wait_ms = 50\nprobe_timeout_ms = 200\n");
+    let server = Process::serve(&["--mode=stack", "--worker", &workers, &flag("config", &config)]);
+    let client = Client::of(&server);
+    for name in ["stack", "vote"] {
+        let reply = client.tag(text(TEXT, mode(name))).await;
+        assert_eq!((reply.missing.len(), tokens(&reply).last().unwrap().upos.as_str()), (4, "PUNCT"));
+        assert_eq!(reply.sentences[0].abstention, "no worker answered");
+    }
+    for options in [Options { strict: true, ..mode("stack") }, mode("worker:hmm")] {
+        assert_eq!(client.try_tag(text(TEXT, options)).await.unwrap_err().code(), Code::Unavailable);
+    }
+}
