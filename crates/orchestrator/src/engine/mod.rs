@@ -134,6 +134,11 @@ impl Engine {
         self.0.admission.in_progress()
     }
 
+    /// Whether the bundle is the embedded Chinese one.
+    pub(crate) fn is_embedded(&self) -> bool {
+        self.generation().bundle.folder().is_none()
+    }
+
     fn generation(&self) -> Arc<Generation> {
         lock(&self.0.current).clone()
     }
@@ -181,7 +186,7 @@ impl Engine {
     }
 
     /// Does work on `bytes` of text, off the async threads unless it is tiny.
-    async fn compute<T: Send + 'static>(
+    pub(crate) async fn compute<T: Send + 'static>(
         &self,
         bytes: usize,
         work: impl FnOnce() -> T + Send + 'static,

@@ -1,0 +1,81 @@
+// Tags the text in each mode, and shows a card for each sentence.
+
+import { readyWords, server, serves, tag } from "./api.js";
+import { byId, count, html, report, scroller } from "./dom.js";
+import { grid } from "./grid.js";
+import { arcDiagram, treeDiagram } from "./trees.js";
+
+const MOST_CHARACTERS = 5000;
+const MOST_SENTENCES = 20;
+
+let running = new AbortController();
+let answers = null;
+const openTrees = new Set([0]);
+
+export async function update(text, settings) {
+  running.abort();
+  const { signal } = (running = new AbortController());
+  byId("sentences").setAttribute("aria-busy", true);
+  try {
+    answers = await ask(text, [...settings.without], signal);
+    draw(settings);
+  } catch (error) {
+    if (signal.aborted) return;
+    answers = null;
+    byId("sentences").replaceChildren();
+    report("status", `No answer: ${error.message}.`, true);
+  }
+  byId("sentences").setAttribute("aria-busy", false);
+}
+
+/** One mode at a time and on the same words, so that columns line up and no mode slows another. */
+async function ask(text, without, signal) {
+  const start = text.slice(0, MOST_CHARACTERS).toWellFormed();
+  const stack = await tag({ text: start }, { votes: true, vote_structure: true, without }, signal);
+  const isCut = text.length > MOST_CHARACTERS || stack.sentences.length > MOST_SENTENCES;
+  stack.sentences = stack.sentences.slice(0, MOST_SENTENCES);
+  const words = readyWords(stack.sentences);
+  const modes = { stack };
+  for (const mode of ["vote", "bag"].filter(serves)) {
+    modes[mode] = await tag(words, { mode, without }, signal);
+  }
+  const allOn = without.length ? await tag(words, {}, signal) : null;
+  return { modes, allOn, without, isCut, description: server.description };
+}
+
+export function draw({ column }) {
+  if (!answers) return;
+  const { sentences } = answers.modes.stack;
+  const grids = sentences.map((_, index) => grid(answers, index, column));
+  const card = ({ table }, index) =>
+    html("article", { class: "card" }, scroller(`Tags of sentence ${index + 1}`, table), trees(index));
+  byId("sentences").replaceChildren(...grids.map(card));
+  summarise(grids);
+}
+
+function summarise(grids) {
+  const total = (key) => grids.reduce((sum, grid) => sum + grid[key], 0);
+  const missing = new Set(Object.values(answers.modes).flatMap((reply) => reply.missing.map(({ worker }) => worker)));
+  const notes = [
+    `${count(total("words"), "word")}, ${total("disputed")} in dispute.`,
+    answers.allOn && `Without ${answers.without.join(", ")}, stack changes ${count(total("changed"), "tag")}.`,
+    missing.size && `Not answering: ${[...missing].join(", ")}.`,
+    answers.isCut && "Only the start of the text is shown.",
+    "Marked tags differ from stack’s; bars show confidence.",
+  ];
+  report("status", grids.length ? notes.filter(Boolean).join(" ") : "", missing.size > 0);
+}
+
+function trees(index) {
+  const { tokens, votes } = answers.modes.stack.sentences[index];
+  const words = tokens.map((token) => token.form);
+  const figure = (caption, drawing) => html("figure", {}, html("figcaption", {}, caption), scroller(caption, drawing));
+  const figures = votes.flatMap(({ worker, arcs, tree }) => [
+    ...(arcs.length ? [figure(`Dependencies from ${worker}`, arcDiagram(words, arcs))] : []),
+    ...(tree.length ? [figure(`Phrases from ${worker}`, treeDiagram(words, tree))] : []),
+  ]);
+  if (!figures.length) return null;
+  const details = html("details", { open: openTrees.has(index) }, html("summary", {}, "Trees"), figures);
+  details.addEventListener("toggle", () => (details.open ? openTrees.add(index) : openTrees.delete(index)));
+  return details;
+}

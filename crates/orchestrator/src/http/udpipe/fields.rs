@@ -1,0 +1,70 @@
+//! A request's fields, from its query and from a form or multipart body.
+
+use std::collections::HashMap;
+
+use axum::body::Bytes;
+use axum::extract::{FromRequest, Multipart, Request};
+use axum::http::header::CONTENT_TYPE;
+use percent_encoding::percent_decode;
+
+use crate::http::refusal::invalid;
+use crate::{Engine, Error};
+
+const NAMES: [&str; 7] = ["data", "model", "tokenizer", "tagger", "parser", "input", "output"];
+
+#[derive(Default)]
+pub(super) struct Fields(HashMap<&'static str, String>);
+
+/// Of two fields with one name, the later counts.
+pub(super) async fn read(request: Request, engine: &Engine) -> Result<Fields, Error> {
+    let mut fields = Fields::default().with_form(request.uri().query().unwrap_or_default().as_bytes())?;
+    let kind = request.headers().get(CONTENT_TYPE).and_then(|kind| kind.to_str().ok()?.split(';').next());
+    match kind.unwrap_or_default().trim().to_ascii_lowercase().as_str() {
+        "multipart/form-data" => {
+            let mut parts = Multipart::from_request(request, &()).await.map_err(invalid)?;
+            while let Some(part) = parts.next_field().await.map_err(invalid)? {
+                let name = part.name().unwrap_or_default().to_owned();
+                fields.set(&name, part.bytes().await.map_err(invalid)?.into())?;
+            }
+            Ok(fields)
+        }
+        kind => {
+            let body = Bytes::from_request(request, &()).await.map_err(invalid)?;
+            if !body.is_empty() && !matches!(kind, "" | "application/x-www-form-urlencoded") {
+                return Err(invalid(
+                    "send the fields as application/x-www-form-urlencoded or multipart/form-data",
+                ));
+            }
+            engine.compute(body.len(), move || fields.with_form(&body)).await?
+        }
+    }
+}
+
+impl Fields {
+    pub fn take(&mut self, name: &str) -> Option<String> {
+        self.0.remove(name)
+    }
+
+    /// The usual form decoders replace bytes that are not UTF-8, which would tag GBK as nonsense.
+    fn with_form(mut self, form: &[u8]) -> Result<Self, Error> {
+        let decode = |text: &[u8]| {
+            let spaced: Vec<_> = text.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
+            percent_decode(&spaced).collect::<Vec<_>>()
+        };
+        for pair in form.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()) {
+            let mut halves = pair.splitn(2, |&byte| byte == b'=').map(decode);
+            let name = halves.next().unwrap_or_default();
+            self.set(&String::from_utf8_lossy(&name), halves.next().unwrap_or_default())?;
+        }
+        Ok(self)
+    }
+
+    fn set(&mut self, name: &str, value: Vec<u8>) -> Result<(), Error> {
+        let Some(name) = NAMES.into_iter().find(|known| *known == name) else {
+            return Err(invalid(format!("the fields are {}; there is no {name:?}", NAMES.join(", "))));
+        };
+        let value = String::from_utf8(value).map_err(|_| invalid(format!("`{name}` is not UTF-8")))?;
+        self.0.insert(name, value);
+        Ok(())
+    }
+}

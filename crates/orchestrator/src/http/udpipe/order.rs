@@ -1,0 +1,130 @@
+//! What the fields ask for. Anything that we lack is refused by name.
+
+use tutti_protocol::v1;
+
+use super::DEFAULT_MODEL;
+use super::fields::Fields;
+use crate::Error;
+use crate::http::refusal::invalid;
+
+/// How the names of UDPipe's Chinese models begin.
+const CHINESE: [&str; 4] = ["chinese", "zh", "zho", "chi"];
+
+pub(super) struct Order {
+    pub model: String,
+    pub input: Input,
+    pub tags: bool,
+    pub parser: Option<String>,
+    pub output: Output,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Input {
+    Text(Tokenizer),
+    Conllu,
+    Horizontal,
+    Vertical,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tokenizer {
+    pub presegmented: bool,
+    pub normalized_spaces: bool,
+    pub ranges: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Output {
+    Conllu,
+    Horizontal,
+    Vertical,
+}
+
+impl Order {
+    /// The order, and its data.
+    pub fn read(
+        mut fields: Fields,
+        server: &v1::DescribeReply,
+        is_chinese: bool,
+    ) -> Result<(Self, String), Error> {
+        let mut data = fields.take("data").ok_or_else(|| invalid("the field `data` is required"))?;
+        if data.starts_with('\u{FEFF}') {
+            data.remove(0);
+        }
+        // As in UDPipe, a tokenizer overrules `input`, which its own client always sends.
+        let input = match (fields.take("tokenizer"), fields.take("input").as_deref()) {
+            (Some(options), _) => Input::Text(Tokenizer::read(&options)?),
+            (None, None | Some("conllu")) => Input::Conllu,
+            (None, Some("horizontal")) => Input::Horizontal,
+            (None, Some("vertical")) => Input::Vertical,
+            (None, Some(other)) => {
+                return Err(lacking("input", other, "conllu, horizontal, vertical, or a tokenizer"));
+            }
+        };
+        let output = match fields.take("output").as_deref() {
+            None | Some("conllu") => Output::Conllu,
+            Some("horizontal") => Output::Horizontal,
+            Some("vertical") => Output::Vertical,
+            Some(other) => return Err(lacking("output", other, "conllu, horizontal or vertical")),
+        };
+        let parser = || super::parser(server).ok_or_else(|| invalid("this server has no dependency parser"));
+        let parser = is_on(&mut fields, "parser")?.then(parser).transpose()?.map(str::to_owned);
+        let model = model(fields.take("model").unwrap_or_default(), &server.modes, is_chinese)?;
+        Ok((Self { model, input, tags: is_on(&mut fields, "tagger")?, parser, output }, data))
+    }
+
+    pub fn options(&self) -> v1::Options {
+        // When only the words are wanted, no worker need be asked.
+        let mode = if self.tags || self.parser.is_some() { &self.model } else { "fast" };
+        v1::Options {
+            mode: mode.to_owned(),
+            parser: self.parser.clone().unwrap_or_default(),
+            ..Default::default()
+        }
+    }
+}
+
+impl Tokenizer {
+    fn read(options: &str) -> Result<Self, Error> {
+        let mut tokenizer = Self::default();
+        for option in options.split(';').filter(|option| !option.is_empty()) {
+            // UDPipe looks only at whether an option is named.
+            match option.split('=').next() {
+                Some("presegmented") => tokenizer.presegmented = true,
+                Some("normalized_spaces") => tokenizer.normalized_spaces = true,
+                Some("ranges") => tokenizer.ranges = true,
+                _ => {
+                    return Err(lacking(
+                        "tokenizer option",
+                        option,
+                        "presegmented, normalized_spaces or ranges",
+                    ));
+                }
+            }
+        }
+        Ok(tokenizer)
+    }
+}
+
+fn model(name: String, modes: &[String], is_chinese: bool) -> Result<String, Error> {
+    let language = name.split(['-', '_']).next().unwrap_or_default();
+    if name.is_empty() || (is_chinese && CHINESE.contains(&language)) {
+        Ok(DEFAULT_MODEL.to_owned())
+    } else if modes.contains(&name) {
+        Ok(name)
+    } else {
+        Err(lacking("model", &name, "one that /models lists, or none"))
+    }
+}
+
+fn is_on(fields: &mut Fields, step: &str) -> Result<bool, Error> {
+    match fields.take(step).as_deref() {
+        None | Some("none") => Ok(false),
+        Some("") => Ok(true),
+        Some(other) => Err(lacking(&format!("{step} option"), other, "an empty value")),
+    }
+}
+
+fn lacking(what: &str, value: &str, remedy: &str) -> Error {
+    invalid(format!("the {what} {value:?} is not supported; use {remedy}"))
+}
