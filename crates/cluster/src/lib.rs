@@ -18,4 +18,4 @@ pub use exchange::exchange;
 pub use files::{read, write_classes, write_paths};
 
 /// The most classes that either algorithm makes. Memory grows with the square of their number.
-pub const CLASS_LIMIT: usize = 2048;
+pub const CLASS_LIMIT: usize = 4096;

@@ -32,16 +32,16 @@ pub struct DepRecipe {
 impl Default for DepRecipe {
     fn default() -> Self {
         Self {
-            beam: 8,
-            epochs: 8,
-            features: 250_000,
+            beam: 10,
+            epochs: 7,
+            features: 300_000,
             dropout: 0.1,
             margin: 10.0,
             tagger_weight: 20.0,
             folds: 3,
             silver_epochs: 2,
             tagger: LinearRecipe {
-                learning: Learning { epochs: 6, prune: 0.1, ..Learning::default() },
+                learning: Learning { prune: 0.1, ..Learning::default() },
                 ..LinearRecipe::default()
             },
         }
