@@ -97,6 +97,7 @@ impl Default for Settings {
         let plain = |learning| LinearRecipe { auto_tags: false, learning, ..linear.clone() };
         let taught =
             |learning: &Learning| Learning { epochs: 3, min_count: 2, prune: 0.1, ..learning.clone() };
+        let member = plain(Learning { prune: 0.15, ..linear.learning.clone() });
         let students = [(1, 3), (0, 3), (1, 4), (0, 4)].map(|(order, window)| Student { order, window });
         Self {
             seed: 1,
@@ -118,10 +119,10 @@ impl Default for Settings {
             bag: Bag {
                 samples: 4,
                 members: vec![Family::Linear, Family::Dep],
-                linear: plain(Learning { prune: 0.1, ..linear.learning.clone() }),
-                hmm: HmmRecipe::default(),
-                pcfg: PcfgRecipe::default(),
-                dep: DepRecipe::default(),
+                linear: member.clone(),
+                hmm: HmmRecipe { members: 1, ..HmmRecipe::default() },
+                pcfg: PcfgRecipe { members: 1, ..PcfgRecipe::default() },
+                dep: DepRecipe { beam: 4, epochs: 4, features: 70_000, folds: 2, tagger: member, ..DepRecipe::default() },
             },
             raw: Raw {
                 exchange_classes: 200,
