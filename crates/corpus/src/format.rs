@@ -6,8 +6,8 @@ mod slash;
 
 use std::path::Path;
 
-pub(crate) use conllu::{Row, read_conllu_words, write_new_rows, write_rows_over};
-pub use conllu::write_conllu;
+pub(crate) use conllu::{Row, write_new_rows, write_rows_over};
+pub use conllu::{read_conllu_words, write_conllu};
 pub use penn::{escape_brackets, unescape_brackets, write_tree};
 pub(crate) use slash::push_slash_token;
 pub use slash::write_slash;

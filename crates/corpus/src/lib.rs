@@ -16,16 +16,16 @@ mod tree;
 
 pub use atomic::write_atomically;
 pub use blocks::{Block, Blocks, InputFormat, Passage};
-pub use output::{OutputFormat, TaggedWord};
 pub use dictionary::{Dictionary, Matches, read_entries};
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
 pub use format::{
-    Format, WORD_LIMIT, escape_brackets, is_conllu_path,  read_treebank, unescape_brackets,
+    Format, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank, unescape_brackets,
     write_conllu, write_slash, write_tree,
 };
 pub use input::{Encoding, LineReader, TextReader};
 pub use label::{Label, TagId, TagSet};
+pub use output::{OutputFormat, TaggedWord};
 pub use score::{Counts, Scores, TextMismatch, score};
 pub use sentence::{Dependency, Sentence, Token};
 pub use split::{Splitter, split_sentences};

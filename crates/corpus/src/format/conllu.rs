@@ -4,6 +4,6 @@ mod read;
 mod write;
 
 pub(super) use read::read;
-pub(crate) use read::read_conllu_words;
+pub use read::read_conllu_words;
 pub use write::write_conllu;
 pub(crate) use write::{Row, write_new_rows, write_rows_over};
