@@ -7,6 +7,8 @@ mod engine;
 pub mod kernels;
 mod segmenter;
 mod tagger;
+#[cfg(test)]
+mod tests;
 
 pub use engine::{Learner, Learning};
 pub use segmenter::{GramCounts, GramLists, Hints, SegmentSession, Segmenter, SegmenterRecipe};

@@ -9,6 +9,8 @@ mod example;
 mod manifest;
 mod spacing;
 mod tagger;
+#[cfg(test)]
+mod tests;
 mod treebank;
 mod vocabulary;
 mod vote;

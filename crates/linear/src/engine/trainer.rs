@@ -205,8 +205,9 @@ impl<'a> Trainer<'a> {
             if learning.learner == Learner::Crf {
                 lattice.marginals(token).for_each(|(label, probability)| note(label, probability));
             } else if path[token] != gold {
-                [gold.min(path[token]), gold.max(path[token])]
-                    .map(|label| note(label, f32::from(label != gold)));
+                for label in [gold.min(path[token]), gold.max(path[token])] {
+                    note(label, f32::from(label != gold));
+                }
             }
         }
         errors.row_starts.resize(instance.gold.len() + 2 * MARGIN, errors.labels.len());
