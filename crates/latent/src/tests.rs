@@ -211,6 +211,23 @@ fn a_tag_that_training_never_saw_stops_the_parser_but_not_the_hmm() {
 }
 
 #[test]
+fn an_unknown_word_takes_the_tag_of_its_cluster() {
+    // The sentences have one word and the tags are random, so neither context nor spelling tells.
+    let (mut gold, mut classes, mut rng) = (Vec::new(), WordClasses::default(), Rng::with_seed(5));
+    for number in 3000..3200 {
+        let (word, tag) = (number.to_string(), rng.u16(..4));
+        classes.entry(&word).exchange = tag + 1;
+        gold.push(Example { words: vec![word], tags: vec![tag], ..Example::default() });
+    }
+    (classes.entry("1111").exchange, classes.entry("2222").exchange) = (2, 3);
+    let hmm = with_data(&gold, &[], |data| {
+        Hmm::train(&TrainingData { classes: &classes, ..*data }, &HmmRecipe::default())
+    });
+    let tagger = hmm.unwrap().into_tagger(&tag_set(), Arc::new(classes));
+    assert_eq!(["1111", "2222"].map(|word| analyse(&*tagger, &[word]).tags), [[1], [2]]);
+}
+
+#[test]
 fn the_parser_needs_trees() {
     let mut gold = sentences(3, 1);
     gold.iter_mut().for_each(|example| example.arcs.clear());

@@ -40,9 +40,9 @@ impl Scores {
     ) -> Option<f64> {
         self.width = weights.width;
         match weights.width {
-            8 => both_passes::<8>(self, forest, weights, pruned, tally),
-            16 => both_passes::<16>(self, forest, weights, pruned, tally),
-            _ => both_passes::<32>(self, forest, weights, pruned, tally),
+            8 => vector_passes::<8>(self, forest, weights, pruned, tally),
+            16 => vector_passes::<16>(self, forest, weights, pruned, tally),
+            _ => vector_passes::<32>(self, forest, weights, pruned, tally),
         }
     }
 
@@ -56,7 +56,18 @@ impl Scores {
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn both_passes<const W: usize>(
+fn vector_passes<const W: usize>(
+    scores: &mut Scores,
+    forest: &Forest,
+    weights: &Table,
+    pruned: &[bool],
+    tally: Tally,
+) -> Option<f64> {
+    both_passes::<W>(scores, forest, weights, pruned, tally)
+}
+
+#[inline(always)]
+pub fn both_passes<const W: usize>(
     scores: &mut Scores,
     forest: &Forest,
     weights: &Table,

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::inside_outside::Scores;
+use super::inside_outside::{Scores, both_passes};
 use super::refine::Refiner;
 use super::table::Table;
 use super::*;
@@ -143,6 +143,19 @@ fn scores_and_counts_agree_with_enumeration_at_every_width() {
             assert_close(&scores.edge_posteriors, &expected(&all, forest.edges.len(), |one| &one.edges));
             assert_close(&counts.values, &expected(&all, counts.values.len(), |one| &one.cells));
         }
+    }
+}
+
+#[test]
+fn the_vector_passes_give_the_same_bits_as_the_portable_ones() {
+    let mut rng = Rng::with_seed(4);
+    for lattice in [true, false] {
+        let (forest, skeleton, _) = random_case(lattice, &mut rng);
+        let weights = random_weights(&skeleton, [16, 11, 5, 1], &mut rng);
+        let (mut chosen, mut portable) = (Scores::default(), Scores::default());
+        let total = chosen.compute(&forest, &weights, &[], None).unwrap();
+        assert_eq!(both_passes::<16>(&mut portable, &forest, &weights, &[], None), Some(total));
+        assert_eq!(chosen.edge_posteriors, portable.edge_posteriors);
     }
 }
 

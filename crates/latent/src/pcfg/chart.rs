@@ -31,6 +31,11 @@ pub struct Chart {
 impl Chart {
     /// Scores the words' spans. Returns the logarithm of the total weight, or `None` if there is no parse.
     pub fn fill(&mut self, grammar: &CoarseGrammar, words: &[&[Candidate]]) -> Option<f64> {
+        vector_fill(self, grammar, words)
+    }
+
+    #[inline(always)]
+    pub fn portable_fill(&mut self, grammar: &CoarseGrammar, words: &[&[Candidate]]) -> Option<f64> {
         self.reset(grammar.symbols, words.len());
         for (start, candidates) in words.iter().enumerate() {
             for candidate in *candidates {
@@ -133,8 +138,13 @@ impl Chart {
     }
 }
 
-/// Returns how often each word's weight was halved to keep the scores in range.
 #[multiversion(targets("x86_64+avx+avx2"))]
+fn vector_fill(chart: &mut Chart, grammar: &CoarseGrammar, words: &[&[Candidate]]) -> Option<f64> {
+    chart.portable_fill(grammar, words)
+}
+
+/// Returns how often each word's weight was halved to keep the scores in range.
+#[inline(always)]
 fn inside_pass(chart: &mut Chart, grammar: &CoarseGrammar) -> i32 {
     let mut halvings = 0;
     for length in 1..=chart.words {
@@ -185,7 +195,7 @@ fn inside_pass(chart: &mut Chart, grammar: &CoarseGrammar) -> i32 {
     halvings
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[inline(always)]
 fn outside_pass(chart: &mut Chart, grammar: &CoarseGrammar) {
     for length in (1..=chart.words).rev() {
         let chunks = (chart.words - length + 1).div_ceil(LANES);

@@ -176,13 +176,15 @@ fn the_coarse_chart_and_its_forest_agree_with_enumeration() {
 }
 
 #[test]
-fn each_word_of_a_long_chart_has_posteriors_that_sum_to_one() {
+fn a_long_chart_is_normalised_and_the_same_without_vector_code() {
     let mut rng = Rng::with_seed(3);
     for scale in [1e-3, 1.0, 1e4] {
         let grammar = CoarseGrammar::new(&random_skeleton(&mut rng), 2);
         let words = random_words(60, scale, &mut rng);
-        let mut chart = Chart::default();
-        chart.fill(&grammar, &words.iter().map(|word| &word[..]).collect::<Vec<_>>()).unwrap();
+        let words: Vec<&[Candidate]> = words.iter().map(|word| &word[..]).collect();
+        let (mut chart, mut portable) = (Chart::default(), Chart::default());
+        assert_eq!(chart.fill(&grammar, &words).unwrap(), portable.portable_fill(&grammar, &words).unwrap());
+        assert_eq!(chart.spans(0, 1), portable.spans(0, 1));
         for start in 0..words.len() {
             let sum: f32 = [0, 1]
                 .map(|tag| chart.spans(tag, 1))
