@@ -31,7 +31,7 @@ def command_line_tokens(bundle: Path, mode: str, text: str) -> list[tuple]:
 @pytest.fixture(scope="session")
 def bundle(tmp_path_factory: pytest.TempPathFactory) -> Path:
     folder = tmp_path_factory.mktemp("trained") / "bundle"
-    run_tutti("train", FIXTURES / "tiny.conllu", "--config", FIXTURES / "tiny.toml", "--out", folder)
+    run_tutti("train", FIXTURES / "tiny.conllu", "--config", FIXTURES / "recipe.toml", "--out", folder)
     return folder
 
 

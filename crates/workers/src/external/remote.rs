@@ -1,16 +1,18 @@
 //! Asks a `worker.proto` server for its tags, at training time.
 
+use std::env;
 use std::error::Error;
+use std::path::PathBuf;
 
-use tonic::transport::Endpoint;
 use tutti_corpus::{Label, Sentence, Token};
 use tutti_model::Abstention;
+use tutti_protocol::transport::{Call, Credentials, Target, explain};
 use tutti_protocol::v1::{self, worker_client::WorkerClient};
 
 use super::config::ExternalConfig;
 use super::runner::Outcome;
 
-const BATCH_WORDS: usize = 1000;
+const BATCH_WORDS: usize = 256;
 
 pub struct Served {
     pub fingerprint: String,
@@ -24,8 +26,8 @@ pub fn ask(config: &ExternalConfig, address: &str, sentences: &[Vec<&str>]) -> R
         runtime.block_on(converse(config, address, sentences))
     };
     run().map_err(|error| {
-        let root = std::iter::successors(Some(&*error), |&error| error.source()).last();
-        format!("the worker at {address}: {}", root.unwrap_or(&*error))
+        let cause = error.downcast_ref().map_or_else(|| error.to_string(), explain);
+        format!("the worker at {address}: {cause}")
     })
 }
 
@@ -34,11 +36,16 @@ async fn converse(
     address: &str,
     sentences: &[Vec<&str>],
 ) -> Result<Served, Box<dyn Error>> {
-    let url = if address.contains("://") { address.to_owned() } else { format!("http://{address}") };
-    let endpoint = Endpoint::from_shared(url)?.connect_timeout(config.start_timeout());
-    let channel = endpoint.timeout(config.start_timeout() + config.timeout()).connect().await?;
-    let mut client = WorkerClient::new(channel);
-    let description = client.describe(v1::DescribeWorkerRequest {}).await?.into_inner();
+    let (token, authority) =
+        (env::var("TUTTI_WORKER_TOKEN").ok(), env::var_os("TUTTI_TLS_CA").map(PathBuf::from));
+    let target = Target::new(address, &Credentials::new(token.as_deref(), authority.as_deref())?)?;
+    let call = |sentences: usize| Call {
+        timeout: Some(config.start_timeout() + config.timeout() * sentences as u32),
+        ..Call::default()
+    };
+    let mut client = WorkerClient::new(target.channel());
+    let description =
+        client.describe(target.request(v1::DescribeWorkerRequest {}, &call(0))).await?.into_inner();
     let named = description.models.iter().find(|model| model.name == config.name);
     let model = named.or(description.models.first()).ok_or("it describes no model")?;
     if model.fingerprint.is_empty() || model.tags.is_empty() {
@@ -65,7 +72,8 @@ async fn converse(
             ..v1::Query::default()
         };
         let queries = batch.iter().map(|(_, words)| query(words)).collect();
-        let reply = client.tag(v1::TagBatchRequest { sentences: queries, models: vec![id.clone()] }).await?;
+        let request = v1::TagBatchRequest { sentences: queries, models: vec![id.clone()] };
+        let reply = client.tag(target.request(request, &call(batch.len()))).await?;
         let answer = reply.into_inner().answers.pop().ok_or("it sent no answer")?;
         if answer.fingerprint != id.fingerprint || answer.sentences.len() != batch.len() {
             return Err("it sent an answer with the wrong fingerprint or number of sentences".into());
