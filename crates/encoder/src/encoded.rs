@@ -9,7 +9,7 @@ use tutti_model::{Analysis, Example, Progress};
 
 use crate::encoder::{Encoder, Reading, batches};
 use crate::head::{Head, Network};
-use crate::hub::ModelFiles;
+use crate::hub::{self, ModelFiles};
 use crate::segmenting::{self, Mark};
 use crate::tagging::{self, Words};
 use crate::{EncoderRecipe, Error, Heads, units};
@@ -77,7 +77,7 @@ impl Encoded {
         let marked: Vec<_> = marked.map(|sentence| (&sentence.text, &sentence.marks[..])).collect();
         let progress = |done| progress(TAGGING_SHARE + done * (1.0 - TAGGING_SHARE));
         Ok(Heads {
-            model: self.recipe.model.clone(),
+            model: hub::lasting_name(&self.recipe.model),
             hash: self.hash.clone(),
             layers: self.recipe.layers.clone(),
             width: self.width,

@@ -52,6 +52,12 @@ impl ModelFiles {
     }
 }
 
+/// A folder by its full path, so that a bundle finds it from any working directory.
+pub(crate) fn lasting_name(model: &str) -> String {
+    let folder = std::path::absolute(model).ok().filter(|path| path.is_dir());
+    folder.as_deref().and_then(Path::to_str).unwrap_or(model).to_owned()
+}
+
 fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }

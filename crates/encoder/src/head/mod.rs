@@ -18,6 +18,10 @@ use crate::kernel::{Dense, QuantisedRows, View, add, softmax};
 
 /// The rows that a convolution reads.
 const WINDOW: usize = 3;
+/// Rows whose inputs are held as floats at a time.
+const BLOCK: usize = 240;
+/// Extras are few and small beside the states, and would otherwise be learnt too slowly.
+const EXTRA_SCALE: f32 = 4.0;
 
 /// What a head reads of one sentence.
 pub(crate) struct Input<'a> {
@@ -59,9 +63,6 @@ impl Input<'_> {
     }
 }
 
-/// There are few extras among many states, so they must be louder to be heard.
-const EXTRA_SCALE: f32 = 4.0;
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Head {
     counts: Counts,
@@ -101,13 +102,15 @@ impl Network {
     /// Each label's probability, for each row.
     pub fn probabilities(&self, input: &Input<'_>) -> Vec<f32> {
         let (rows, hidden) = (input.spans.len(), self.first.outputs());
-        let mut values = vec![0.0; rows * self.shape.inputs()];
-        for (row, values) in values.chunks_exact_mut(self.shape.inputs()).enumerate() {
-            input.write_row(row, self.shape, values);
-        }
         // A row of zeros lies beyond each end.
         let mut padded = vec![0.0; (rows + 2) * hidden];
-        add(&mut padded[hidden..], &rectified(self.first.apply(&values)));
+        for first in (0..rows).step_by(BLOCK) {
+            let mut values = vec![0.0; BLOCK.min(rows - first) * self.shape.inputs()];
+            for (row, values) in (first..).zip(values.chunks_exact_mut(self.shape.inputs())) {
+                input.write_row(row, self.shape, values);
+            }
+            add(&mut padded[(first + 1) * hidden..], &rectified(self.first.apply(&values)));
+        }
         for layer in &self.convolutions {
             let change = layer.apply_to(View::strided(&padded, rows, WINDOW * hidden, hidden));
             add(&mut padded[hidden..], &rectified(change));

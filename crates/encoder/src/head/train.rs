@@ -43,7 +43,7 @@ struct Batch {
 
 struct Trainer {
     shape: Shape,
-    /// The mean of each input.
+    /// The mean state, estimated from one row of each sentence.
     centre: Vec<f32>,
     /// The first layer, the convolutions, the last layer.
     layers: Vec<Layer>,
