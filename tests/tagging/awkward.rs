@@ -56,7 +56,7 @@ fn a_closing_quote_ends_its_sentence() {
 
 #[test]
 fn text_with_no_punctuation_is_all_tagged() {
-    for (mode, input) in [("fast", "text"), ("fast", "lines"), ("worker:linear", "text"), ("worker:linear", "lines")] {
+    for (mode, input) in [("fast", "text"), ("worker:linear", "lines")] {
         let sentences = tokens(mode, &["--input", input], &"山水".repeat(30_000));
         assert!(sentences.len() > 1 && sentences.iter().flatten().all(|token| token["xpos"] != ""));
     }

@@ -63,7 +63,7 @@ fn parse(line: &str) -> Result<(&str, Option<&str>), String> {
 }
 
 fn last_field(text: &str) -> Option<(&str, &str)> {
-    text.rsplit_once([' ', '\u{3000}']).map(|(rest, field)| (rest.trim_end(), field))
+    text.rsplit_once(char::is_whitespace).map(|(rest, field)| (rest.trim_end(), field))
 }
 
 fn is_frequency(field: &str) -> bool {
@@ -91,6 +91,7 @@ mod tests {
             ("奶茶", "奶茶", None),
             ("奶茶 30", "奶茶", None),
             ("奶茶  30  n", "奶茶", Some("n")),
+            ("奶茶\u{A0}3\u{3000}n", "奶茶", Some("n")),
             ("奶茶 Na", "奶茶", Some("Na")),
             ("奶茶 3 飲料", "奶茶", Some("飲料")),
             ("奶茶\t3\tNN", "奶茶", Some("NN")),

@@ -6,6 +6,8 @@ use std::str::FromStr;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, GB18030, GBK, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::fold_char;
+
 /// With fewer bytes outside ASCII than this, GBK and Big5 are mistaken for each other.
 const ENOUGH_BYTES: usize = 24;
 
@@ -82,10 +84,21 @@ pub(super) fn guess(sample: &[u8], is_whole: bool) -> Guess {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, is_whole);
     match detector.guess(None, Utf8Detection::Deny) {
-        found if found == GBK => Guess::Sure(Encoding(GB18030)),
-        found if found == BIG5 => Guess::Sure(Encoding(BIG5)),
+        found if found == GBK && reads_as_chinese(sample, GB18030) => Guess::Sure(Encoding(GB18030)),
+        found if found == BIG5 && reads_as_chinese(sample, BIG5) => Guess::Sure(Encoding(BIG5)),
         _ => Guess::Unknown,
     }
+}
+
+/// A wrong decoding gives rare characters. GB 2312 lists its punctuation and common characters first.
+fn reads_as_chinese(sample: &[u8], encoding: &'static encoding_rs::Encoding) -> bool {
+    let text = encoding.decode_without_bom_handling(sample).0;
+    let wide: String = text.chars().filter(|character| !character.is_ascii()).take(200).collect();
+    let is_common = |character: &char| {
+        let folded = fold_char(*character);
+        folded.is_ascii() || matches!(*GBK.encode(folded.encode_utf8(&mut [0; 4])).0, [0xA1..=0xD7, 0xA1..=0xFE])
+    };
+    wide.chars().filter(is_common).count() * 5 >= wide.chars().count() * 3
 }
 
 /// A word or two of GBK can be valid UTF-8 by chance: 学习 reads as two obsolete letters.

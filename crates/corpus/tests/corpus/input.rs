@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use encoding_rs::{BIG5, GB18030, GBK, SHIFT_JIS};
+use encoding_rs::{BIG5, EUC_KR, GB18030, GBK, SHIFT_JIS};
 use flate2::write::GzEncoder;
 use tutti_corpus::{LineReader, TextReader};
 
@@ -56,8 +56,9 @@ fn the_encoding_is_told_after_a_long_ascii_start() {
 
 #[test]
 fn a_doubtful_encoding_must_be_named() {
+    let korean = "我 喜歡 喝 茶 。 他們 在 台北 的 學校 工作 。";
     let japanese = "これは日本語のぶんしょうです。きょうはとてもいいてんきですね。";
-    for (encoding, text) in [(GBK, "奶茶"), (GBK, "学习"), (BIG5, "奶茶"), (SHIFT_JIS, japanese)] {
+    for (encoding, text) in [(GBK, "奶茶"), (GBK, "学习"), (BIG5, "奶茶"), (SHIFT_JIS, japanese), (EUC_KR, korean)] {
         let bytes = encoding.encode(&format!("ok\n{text}\n")).0.into_owned();
         let message = lines(reader(&bytes, 100, None)).unwrap_err();
         assert!(message.starts_with("sample, line 2:") && message.contains("--encoding"), "{message}");
