@@ -20,7 +20,7 @@ struct Originals {
 static ORIGINALS: LazyLock<Originals> = LazyLock::new(|| {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/tiny.conllu");
     let treebank = Treebank::read(&[path], None).expect("the fixture is valid");
-    let gold: Vec<_> = treebank.examples.iter().take(10).collect();
+    let gold: Vec<_> = treebank.examples.iter().take(6).collect();
     let (tag_set, classes) = (&treebank.tag_set, &WordClasses::default());
     let data = TrainingData { tag_set, gold: &gold, silver: &[], classes, seed: 1, progress: &|_| {} };
     let unpacked = [
@@ -59,7 +59,7 @@ fn tag(tagger: Box<dyn Tagger>, tags: usize) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&ORIGINALS); }, |input: &[u8]| {
     let Some((family, edits)) = input.split_first() else { return };
     let Originals { tag_set, unpacked } = &*ORIGINALS;
     let family = usize::from(*family) % unpacked.len();

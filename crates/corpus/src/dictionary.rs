@@ -12,43 +12,22 @@ pub use matches::Matches;
 
 use crate::{Encoding, Error, fold_char};
 
-type Node = u32;
-const ROOT: Node = 0;
-
-/// What ends at a node of the trie.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Ending {
-    Nothing,
-    Word,
-    Tagged(u32),
-}
-
-/// A trie over folded characters, so an entry matches in both scripts. Its edges are one hash table,
-/// which takes no compiling: it suits a million entries at start-up and three in a request alike.
-#[derive(Clone, Debug)]
+/// Entries by a 64-bit hash of their folded characters, so they match in both scripts.
+/// It takes no compiling, which suits a million entries at start-up and three in a request alike.
+#[derive(Clone, Debug, Default)]
 pub struct Dictionary {
-    edges: FxHashMap<(Node, char), Node>,
-    endings: Vec<Ending>,
+    /// Each entry's position in `tags`, if it has a tag.
+    words: FxHashMap<u64, Option<u32>>,
+    /// For each first character, the [`length_bit`] of every entry that starts with it.
+    lengths: FxHashMap<char, u64>,
     tags: Vec<String>,
     tag_numbers: FxHashMap<String, u32>,
-}
-
-impl Default for Dictionary {
-    fn default() -> Self {
-        Self {
-            edges: FxHashMap::default(),
-            endings: vec![Ending::Nothing],
-            tags: Vec::new(),
-            tag_numbers: FxHashMap::default(),
-        }
-    }
 }
 
 impl Dictionary {
     /// The most characters in an entry's word, and in its tag.
     pub const ENTRY_LIMIT: usize = 256;
-    /// The most characters in all words, not counting shared beginnings.
-    const SIZE_LIMIT: usize = 50_000_000;
+    const SIZE_LIMIT: usize = 20_000_000;
 
     /// Reads jieba's format: `word [frequency] [tag]`.
     pub fn read(path: &Path, encoding: Option<Encoding>) -> Result<Self, Error> {
@@ -70,44 +49,38 @@ impl Dictionary {
     pub fn insert(&mut self, word: &str, tag: Option<&str>) -> Result<(), String> {
         let (word, tag) = (word.trim(), tag.filter(|tag| !tag.is_empty()));
         entry::check(word, tag)?;
-        if self.endings.len() > Self::SIZE_LIMIT {
-            return Err(format!("the dictionary has over {} characters", Self::SIZE_LIMIT));
+        if self.words.len() == Self::SIZE_LIMIT {
+            return Err(format!("the dictionary has over {} entries", Self::SIZE_LIMIT));
         }
-        let mut node = ROOT;
-        for character in word.chars() {
-            node = *self.edges.entry((node, key(character))).or_insert_with(|| {
-                self.endings.push(Ending::Nothing);
-                self.endings.len() as Node - 1
-            });
+        if let Some(first) = word.chars().next() {
+            *self.lengths.entry(key(first)).or_default() |= length_bit(word.chars().count());
         }
-        self.endings[node as usize] = tag.map_or(Ending::Word, |tag| Ending::Tagged(self.tag_number(tag)));
+        let tag = tag.map(|tag| self.tag_number(tag));
+        self.words.insert(word.chars().fold(0, extend_hash), tag);
         Ok(())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.edges.is_empty()
+        self.words.is_empty()
     }
 
     /// The tag of the entry that is this whole word. See [`crate::TagSet::resolve`].
     pub fn tag(&self, word: &str) -> Option<&str> {
-        let node = word.chars().try_fold(ROOT, |node, character| self.step(node, character))?;
-        match self.endings[node as usize] {
-            Ending::Tagged(number) => Some(&self.tags[number as usize]),
-            Ending::Nothing | Ending::Word => None,
-        }
+        let number = (*self.words.get(&word.chars().fold(0, extend_hash))?)?;
+        Some(&self.tags[number as usize])
     }
 
     /// The length in bytes of each entry that the text starts with.
     fn prefixes(&self, text: &str) -> impl Iterator<Item = usize> {
-        let path = text.char_indices().scan(ROOT, |node, (at, character)| {
-            *node = self.step(*node, character)?;
-            Some((at + character.len_utf8(), *node))
-        });
-        path.filter(|&(_, node)| self.endings[node as usize] != Ending::Nothing).map(|(length, _)| length)
-    }
-
-    fn step(&self, node: Node, character: char) -> Option<Node> {
-        self.edges.get(&(node, key(character))).copied()
+        let lengths =
+            text.chars().next().and_then(|first| self.lengths.get(&key(first))).copied().unwrap_or(0);
+        let counts = (1..=Self::ENTRY_LIMIT).take_while(move |&count| length_bit(count) <= lengths);
+        let mut hash = 0;
+        counts.zip(text.char_indices()).filter_map(move |(count, (at, character))| {
+            hash = extend_hash(hash, character);
+            (lengths & length_bit(count) != 0 && self.words.contains_key(&hash))
+                .then(|| at + character.len_utf8())
+        })
     }
 
     fn tag_number(&mut self, tag: &str) -> u32 {
@@ -122,4 +95,17 @@ impl Dictionary {
 
 fn key(character: char) -> char {
     if character == '\u{A0}' { ' ' } else { fold_char(character) }
+}
+
+/// The last bit stands for all long entries.
+fn length_bit(characters: usize) -> u64 {
+    1 << characters.min(63)
+}
+
+/// A step of SplitMix64.
+fn extend_hash(hash: u64, character: char) -> u64 {
+    let mut mixed = (hash ^ u64::from(key(character))).wrapping_add(0x9E37_79B9_7F4A_7C15);
+    mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    mixed ^ (mixed >> 31)
 }

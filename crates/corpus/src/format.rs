@@ -9,8 +9,8 @@ use std::path::Path;
 pub(crate) use conllu::{Row, write_new_rows, write_rows_over};
 pub use conllu::{read_conllu_words, write_conllu};
 pub use penn::{escape_brackets, unescape_brackets, write_tree};
-pub(crate) use slash::push_slash_token;
 pub use slash::write_slash;
+pub(crate) use slash::write_slash_items;
 
 use crate::{Encoding, Error, LineReader, Sentence};
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::format::{Row, push_slash_token, write_new_rows, write_rows_over};
+use crate::format::{Row, write_new_rows, write_rows_over, write_slash_items};
 use crate::{Dependency, Passage};
 
 /// A word of a [`Passage`], and what was found out about it.
@@ -25,13 +25,24 @@ pub enum OutputFormat {
 
 impl OutputFormat {
     /// Appends one sentence. The words are in order and do not overlap.
-    pub fn write<'a>(self, out: &mut String, passage: &Passage<'a>, words: impl Iterator<Item = TaggedWord<'a>>) {
+    pub fn write<'a>(
+        self,
+        out: &mut String,
+        passage: &Passage<'a>,
+        words: impl Iterator<Item = TaggedWord<'a>>,
+    ) {
         let text = passage.text;
         match self {
             Self::Conllu => {
                 let rows = words.map(|TaggedWord { span, upos, xpos, arc, .. }| {
                     let next = text[span.end..].chars().next();
-                    Row { form: &text[span], upos, xpos, arc, space_after: next.map_or(!passage.is_joined, char::is_whitespace) }
+                    Row {
+                        form: &text[span],
+                        upos,
+                        xpos,
+                        arc,
+                        space_after: next.map_or(!passage.is_joined, char::is_whitespace),
+                    }
                 });
                 match passage.original {
                     Some(original) => write_rows_over(out, &original.conllu, rows),
@@ -41,15 +52,22 @@ impl OutputFormat {
             // Only CoNLL-U has a place for comments that stand alone.
             _ if text.is_empty() => {}
             Self::Slash => {
-                for (index, word) in words.enumerate() {
-                    let tag = if word.xpos.is_empty() { word.upos } else { word.xpos };
-                    push_slash_token(out, index, &text[word.span], tag);
-                }
-                out.push('\n');
+                let items = words
+                    .map(|word| (&text[word.span], if word.xpos.is_empty() { word.upos } else { word.xpos }));
+                write_slash_items(out, may_hold_spaces(text), items);
             }
             Self::Json => write_json(out, passage, words),
         }
     }
+}
+
+/// Looks at bytes without a branch, which is far quicker than searching each word.
+fn may_hold_spaces(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let narrow =
+        bytes.iter().fold(false, |found, byte| found | matches!(byte, 0..=b' ' | 0xC2 | 0xE1 | 0xE2));
+    let thirds = bytes.iter().zip(bytes.iter().skip(2));
+    narrow | thirds.fold(false, |found, (&first, &third)| found | ((first == 0xE3) & (third == 0x80)))
 }
 
 fn write_json<'a>(out: &mut String, passage: &Passage, words: impl Iterator<Item = TaggedWord<'a>>) {
@@ -58,7 +76,11 @@ fn write_json<'a>(out: &mut String, passage: &Passage, words: impl Iterator<Item
     push_string(out, "{\"text\":", passage.text);
     out.push_str(",\"tokens\":[");
     for (index, word) in words.enumerate() {
-        push_string(out, if index == 0 { "{\"form\":" } else { ",{\"form\":" }, &passage.text[word.span.clone()]);
+        push_string(
+            out,
+            if index == 0 { "{\"form\":" } else { ",{\"form\":" },
+            &passage.text[word.span.clone()],
+        );
         push_string(out, ",\"upos\":", word.upos);
         push_string(out, ",\"xpos\":", word.xpos);
         for (key, offset) in [(",\"start\":", word.span.start), (",\"end\":", word.span.end)] {
@@ -84,7 +106,11 @@ fn push_string(out: &mut String, key: &str, mut text: &str) {
         match text.as_bytes()[at] {
             control @ ..b' ' => {
                 out.push_str("\\u00");
-                out.extend([control >> 4, control & 15].into_iter().filter_map(|digit| char::from_digit(digit.into(), 16)));
+                out.extend(
+                    [control >> 4, control & 15]
+                        .into_iter()
+                        .filter_map(|digit| char::from_digit(digit.into(), 16)),
+                );
             }
             quoted => out.extend(['\\', char::from(quoted)]),
         }

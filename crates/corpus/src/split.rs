@@ -9,6 +9,16 @@ use crate::sentence::is_unspaced_script;
 /// How far past its limit a sentence's end may depend on the text.
 const LOOKAHEAD: usize = 64;
 
+/// The first bytes of the marks that splitting looks at, so that letters and Han characters are not decoded.
+static MAY_MATTER: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < table.len() {
+        table[byte] = matches!(byte as u8, b'\n' | b'\r' | b'!' | b'"' | b'.' | b'?' | 0xE2 | 0xE3 | 0xEF);
+        byte += 1;
+    }
+    table
+};
+
 /// Words after which a full stop seldom ends an English sentence.
 const ABBREVIATIONS: [&str; 22] = [
     "Capt", "Co", "Col", "Dr", "Fig", "Gen", "Gov", "Jr", "Lt", "Mr", "Mrs", "Ms", "Mt", "Prof", "Rep",
@@ -80,10 +90,7 @@ fn punctuated_end(text: &str) -> Option<usize> {
     let mut is_quoted = false;
     let mut next = 0;
     loop {
-        // Testing first bytes skips letters and Han characters without decoding them.
-        let may_matter =
-            |byte: &u8| matches!(byte, b'\n' | b'\r' | b'!' | b'"' | b'.' | b'?' | 0xE2 | 0xE3 | 0xEF);
-        let at = next + text.as_bytes()[next..].iter().position(may_matter)?;
+        let at = next + text.as_bytes()[next..].iter().position(|&byte| MAY_MATTER[usize::from(byte)])?;
         let mark = text[at..].chars().next()?;
         next = at + mark.len_utf8();
         match mark {
@@ -153,7 +160,8 @@ fn forced_end(text: &str, limit: usize) -> usize {
             ends.take_while(|&(end, _)| end > limit / 2).filter(|&(_, character)| suits(character));
         ends.find(|&(end, _)| is_grapheme_boundary(text, end)).map(|(end, _)| end)
     };
-    last_after(char::is_whitespace).or_else(|| last_after(|character| matches!(character, '，' | '；' | '、' | '。')))
+    last_after(char::is_whitespace)
+        .or_else(|| last_after(|character| matches!(character, '，' | '；' | '、' | '。')))
         .or_else(|| last_after(is_unspaced_script))
         .or_else(|| last_after(|_| true))
         .unwrap_or(limit)

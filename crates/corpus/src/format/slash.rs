@@ -31,18 +31,31 @@ fn parse_line(line: &str) -> Result<Vec<Token>, String> {
 
 /// Appends the sentence as one line.
 pub fn write_slash(out: &mut String, sentence: &Sentence) {
-    for (index, token) in sentence.tokens.iter().enumerate() {
-        push_slash_token(out, index, &token.form, token.label.short());
-    }
-    out.push('\n');
+    write_slash_items(
+        out,
+        true,
+        sentence.tokens.iter().map(|token| (token.form.as_str(), token.label.short())),
+    );
 }
 
+/// Appends a line of forms and tags. Forms are searched for white space only if they `may_hold_spaces`.
 #[inline]
-pub(crate) fn push_slash_token(out: &mut String, index: usize, form: &str, tag: &str) {
-    if index > 0 {
-        out.push(' ');
+pub(crate) fn write_slash_items<'a>(
+    out: &mut String,
+    may_hold_spaces: bool,
+    items: impl Iterator<Item = (&'a str, &'a str)>,
+) {
+    for (index, (form, tag)) in items.enumerate() {
+        if index > 0 {
+            out.push(' ');
+        }
+        if may_hold_spaces {
+            push_unspaced(out, form)
+        } else {
+            out.push_str(form)
+        }
+        out.push('/');
+        push_unspaced(out, or_blank(tag));
     }
-    push_unspaced(out, form);
-    out.push('/');
-    push_unspaced(out, or_blank(tag));
+    out.push('\n');
 }

@@ -9,8 +9,13 @@ fn found<'a>(words: &[&str], text: &'a str) -> Vec<&'a str> {
 
 #[test]
 fn the_longest_entry_wins_in_either_script() {
-    assert_eq!(found(&["珍珠", "珍珠奶茶", "茶馆", "台湾"], "臺灣珍珠奶茶館的珍珠"), ["臺灣", "珍珠奶茶", "珍珠"]);
+    assert_eq!(
+        found(&["珍珠", "珍珠奶茶", "茶馆", "台湾"], "臺灣珍珠奶茶館的珍珠"),
+        ["臺灣", "珍珠奶茶", "珍珠"]
+    );
     assert_eq!(found(&["研究", "究竟如何"], "研究竟如何"), ["究竟如何"]);
+    let long = "长".repeat(100);
+    assert_eq!(found(&["长", &long], &"长".repeat(101)), [&long, "长"]);
     assert_eq!(found(&["哈哈"], "哈哈哈"), ["哈哈"]);
     assert_eq!(found(&["Blue Fox咖啡", "x3"], "去Blue Fox咖啡买ｘ３"), ["Blue Fox咖啡", "ｘ３"]);
 }

@@ -1,4 +1,6 @@
-use tutti_corpus::{Format, Label, Sentence, Tree, read_treebank, write_conllu, write_tree};
+use tutti_corpus::{
+    Format, Label, OutputFormat, Passage, Sentence, TaggedWord, Tree, read_treebank, write_conllu, write_tree,
+};
 
 use crate::{conllu, file};
 
@@ -34,7 +36,8 @@ fn conllu_keeps_what_it_does_not_use() {
 #[test]
 fn a_partly_attached_sentence_keeps_only_its_tags() {
     for second_head in ["_", "0"] {
-        let sentences = read(&conllu(&format!("1 a _ X X _ 0 root _ _\n2 b _ X X _ {second_head} dep _ _"))).unwrap();
+        let sentences =
+            read(&conllu(&format!("1 a _ X X _ 0 root _ _\n2 b _ X X _ {second_head} dep _ _"))).unwrap();
         assert!(sentences[0].tokens.iter().all(|token| token.arc.is_none() && token.label.upos == "X"));
     }
 }
@@ -44,6 +47,20 @@ fn word_and_tag_part_at_the_last_slash() {
     let sentences = read("//PU 1/2/CD ///\n\n(/( 茶/NN 12/CD 杯/M\n").unwrap();
     assert_eq!(pairs(&sentences[0]), [("/", "PU"), ("1/2", "CD"), ("/", "/")]);
     assert_eq!(sentences[1].text(), "(茶12杯");
+}
+
+#[test]
+fn a_space_inside_a_word_does_not_part_the_slash_output() {
+    for space in ('\0'..='\u{3000}').filter(|character| character.is_whitespace()) {
+        let (text, mut out) = (format!("甲{space}乙"), String::new());
+        let word = TaggedWord { span: 0..text.len(), upos: "X", xpos: "", confidence: 0.0, arc: None };
+        OutputFormat::Slash.write(
+            &mut out,
+            &Passage { text: &text, ..Passage::default() },
+            [word].into_iter(),
+        );
+        assert_eq!(out, "甲_乙/X\n");
+    }
 }
 
 #[test]
