@@ -1,8 +1,88 @@
 //! `tutti compare`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+mod accuracy;
+mod combination;
+mod gold;
+mod plot;
+mod report;
+mod runner;
+mod statistics;
+mod structure;
+pub mod table;
+mod text;
 
-pub fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`tutti compare` is not built yet")
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use tutti_corpus::{Encoding, write_atomically};
+use tutti_model::{Vocabulary, files};
+
+use self::gold::Gold;
+use self::report::Report;
+use self::runner::Runner;
+use self::table::Output;
+use crate::ensemble::EnsembleArgs;
+
+/// Score every worker and mode on a treebank, side by side.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  tutti compare dev.conllu --probe 的 --plot auto.svg")]
+pub struct Args {
+    /// A treebank that the bundle was not trained on: CoNLL-U, word/TAG or Penn trees.
+    gold: PathBuf,
+    /// Compare only these modes, such as `stack,worker:dep`. [default: all]
+    #[arg(long, value_delimiter = ',')]
+    mode: Vec<String>,
+    /// Also score the labels of this word alone. May be repeated.
+    #[arg(long, value_name = "WORD")]
+    probe: Vec<String>,
+    /// Draw accuracy against speed, over the threshold of `auto` too, as SVG.
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t)]
+    output: Output,
+    /// The treebank's encoding. [default: detected]
+    #[arg(long)]
+    encoding: Option<Encoding>,
+    #[command(flatten)]
+    ensemble: EnsembleArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let gold = Gold::read(&args.gold, args.encoding)?;
+    for word in &args.probe {
+        ensure!(gold.positions_of(word).next().is_some(), "{}: {word:?} does not occur", args.gold.display());
+    }
+    let ensemble = args.ensemble.start(&args.mode.iter().map(String::as_str).collect::<Vec<_>>())?;
+    let vocabulary = vocabulary(&args.ensemble, &ensemble.description().bundle)?;
+    let runner = Runner::new(&ensemble, &gold);
+    let modes = if args.mode.is_empty() { runner.modes() } else { args.mode };
+    let report = Report::measure(&runner, &modes, vocabulary.as_ref(), &args.probe)?;
+    drop(runner);
+
+    let text = match args.output {
+        Output::Table => text::tables(&report),
+        Output::Json => serde_json::to_string_pretty(&report)? + "\n",
+    };
+    let printed = io::stdout().write_all(text.as_bytes());
+    if let Some(path) = &args.plot {
+        write_atomically(path, |out| out.write_all(plot::svg(&report).as_bytes()))
+            .context("cannot save the plot")?;
+    }
+    Ok(printed?)
+}
+
+/// The training frequencies, unless a server answers from some other bundle than the one at hand.
+fn vocabulary(args: &EnsembleArgs, served: &str) -> anyhow::Result<Option<Vocabulary>> {
+    match tutti::open_bundle(args.model.as_deref()) {
+        Ok(bundle) if bundle.fingerprint() == served && bundle.has(files::VOCABULARY) => {
+            Ok(Some(bundle.load(files::VOCABULARY)?))
+        }
+        _ => {
+            eprintln!(
+                "tutti: the served bundle's vocabulary is not at hand, so nothing is scored by frequency"
+            );
+            Ok(None)
+        }
+    }
 }
