@@ -8,7 +8,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use futures::stream::{self, BoxStream};
 use futures::{Stream, StreamExt, TryFutureExt, TryStreamExt};
 use tokio::runtime::Runtime;
@@ -179,21 +179,24 @@ impl Ensemble {
     }
 
     fn next_reply(&self, replies: &mut Replies) -> Result<v1::TagReply> {
-        let reply = self.runtime.block_on(replies.next()).context("the server ended the stream early")??;
-        // Callers read tag numbers against the description that they were given.
-        let tags = &self.description.tags;
-        let fits = |token: &v1::Token| {
-            let label = usize::try_from(token.tag).map(|tag| tags.get(tag));
-            label.map_or(true, |label| {
-                label.is_some_and(|label| label.upos == token.upos && label.xpos == token.xpos)
-            })
-        };
-        if reply.bundle != self.description.bundle
-            && !reply.sentences.iter().flat_map(|s| &s.tokens).all(fits)
-        {
-            bail!("the server has changed to a bundle with another tag set");
+        let mut reply =
+            self.runtime.block_on(replies.next()).context("the server ended the stream early")??;
+        if reply.bundle != self.description.bundle {
+            self.renumber(&mut reply)?;
         }
         Ok(reply)
+    }
+
+    /// After a roll-out on the server, tags must still be numbered as in the description that callers have.
+    fn renumber(&self, reply: &mut v1::TagReply) -> Result<()> {
+        for sentence in &mut reply.sentences {
+            ensure!(sentence.votes.is_empty(), "the server changed its bundle part of the way through");
+            for token in &mut sentence.tokens {
+                let is_its = |label: &v1::Label| label.upos == token.upos && label.xpos == token.xpos;
+                token.tag = self.description.tags.iter().position(is_its).map_or(-1, |tag| tag as i32);
+            }
+        }
+        Ok(())
     }
 }
 

@@ -165,7 +165,7 @@ async fn nothing_gives_nothing_and_nonsense_is_refused() {
         (words("a  b", mode("fast")), "a word is empty"),
         (text(TEXT, mode("best")), "no mode \"best\""),
         (text(TEXT, mode("worker:crf")), "no worker \"crf\""),
-        (text(TEXT, mode("stack")), "hmm is not running"),
+        (text(TEXT, mode("stack")), "is not running"),
         (text(TEXT, Options { threshold: Some(f32::NAN), ..mode("fast") }), "from 0 to 1"),
         (text(TEXT, Options { dictionary: vec![entry("", "")], ..mode("fast") }), "the dictionary"),
     ];

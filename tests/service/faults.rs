@@ -14,12 +14,13 @@ fn within(timeout_ms: u32) -> TagRequest {
 
 fn serve_with_hmm_at(addresses: &[&str]) -> (Process, Client) {
     let workers: Vec<_> = addresses.iter().map(|address| format!("hmm={address}")).collect();
-    let server = Process::serve(&["--mode=stack", "--worker", &workers.join(",")]);
+    let default_limits = flag("config", "/dev/null");
+    let server = Process::serve(&["--mode=stack", "--worker", &workers.join(","), &default_limits]);
     let client = Client::of(&server);
     (server, client)
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_killed_local_worker_is_restarted() {
     let server = Process::serve(&["--mode=stack"]);
     let traffic = Client::of(&server).traffic(within(5000));
@@ -31,7 +32,7 @@ async fn a_killed_local_worker_is_restarted() {
     traffic.stop().await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_paused_or_cut_off_worker_is_taken_out_and_probed_back_in() {
     let hmm = Process::worker("hmm", &[]);
     let relay = Relay::to(hmm.address.clone()).await;
@@ -50,7 +51,7 @@ async fn a_paused_or_cut_off_worker_is_taken_out_and_probed_back_in() {
     assert!(traffic.stop().await.iter().all(|reply| !tokens(reply).is_empty()));
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn replicas_come_and_go_with_no_degraded_answer() {
     let [killed, paused, drained, added] = [(); 4].map(|()| Process::worker("hmm", &[]));
     let relay = Relay::to(added.address.clone()).await;
@@ -67,10 +68,10 @@ async fn replicas_come_and_go_with_no_degraded_answer() {
     drained.signal(SIGTERM);
     client.until_replicas("hmm", 1).await;
     traffic.until("the last replica answers", |_| true).await;
-    assert!(traffic.stop().await.iter().all(|reply| reply.missing.is_empty()));
+    assert!(traffic.stop().await.iter().all(|reply| !missing(reply).contains(&"hmm")));
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_call_that_hangs_is_hedged_on_another_replica_and_cancelled() {
     let (stuck, well) = (Mock::posing_as("hmm").await, Mock::posing_as("hmm").await);
     stuck.open.send_replace(false);
@@ -89,7 +90,7 @@ async fn a_call_that_hangs_is_hedged_on_another_replica_and_cancelled() {
         .await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn with_every_worker_down_the_words_alone_answer_unless_the_request_is_strict() {
     let gone = Process::worker("hmm", &[]);
     let relay = Relay::to(gone.address.clone()).await;

@@ -14,7 +14,7 @@ use crate::common;
 use crate::mock::Mock;
 use crate::process::{Process, command, eventually, file, flag, refusal};
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn no_worker_outlives_a_killed_server() {
     let mut server = Process::serve(&["--mode=stack"]);
     assert_eq!(Client::of(&server).tag(text(TEXT, mode("stack"))).await.times.len(), 4);
@@ -22,7 +22,7 @@ async fn no_worker_outlives_a_killed_server() {
     server.until_all_gone().await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn no_worker_outlives_a_killed_tag_command() {
     let mut tag = Process::spawn(command(&["tag", &flag("model", common::bundle())], &["--input=lines"]));
     writeln!(tag.child.stdin.as_ref().unwrap(), "{TEXT}").unwrap();
@@ -31,7 +31,7 @@ async fn no_worker_outlives_a_killed_tag_command() {
     tag.until_all_gone().await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn sigterm_lets_the_requests_in_progress_end() {
     let mock = Mock::posing_as("hmm").await;
     mock.open.send_replace(false);
@@ -54,7 +54,7 @@ fn point(link: &Path, bundle: &Path) {
     fs::rename(fresh, link).unwrap();
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_bundle_is_rolled_out_with_no_failed_or_mixed_reply() {
     let folder = TempDir::new().unwrap();
     let (link, second) = (folder.path().join("current"), folder.path().join("second"));

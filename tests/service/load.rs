@@ -14,7 +14,7 @@ use crate::client::{Client, TEXT, channel, http_get, missing, mode, text, tokens
 use crate::mock::Mock;
 use crate::process::{Process, eventually, file, flag};
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_slow_worker_gives_a_degraded_answer_or_deadline_exceeded() {
     let mock = Mock::posing_as("hmm").await;
     mock.open.send_replace(false);
@@ -30,7 +30,7 @@ async fn a_slow_worker_gives_a_degraded_answer_or_deadline_exceeded() {
     assert_eq!(strict.unwrap_err().code(), Code::DeadlineExceeded);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn the_id_the_deadline_and_cancellation_reach_the_worker() {
     let mock = Mock::posing_as("hmm").await;
     mock.open.send_replace(false);
@@ -48,7 +48,7 @@ async fn the_id_the_deadline_and_cancellation_reach_the_worker() {
     eventually("the worker's call is cancelled", async || ended.is_cancelled()).await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_full_server_refuses_calls_holds_streams_and_batches_what_waits() {
     let mock = Mock::posing_as("hmm").await;
     mock.open.send_replace(false);
@@ -79,7 +79,7 @@ async fn a_full_server_refuses_calls_holds_streams_and_batches_what_waits() {
     assert_eq!(batches, [1, 1, 5, 5]);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_stream_that_nobody_reads_stops_being_read_and_blocks_nobody() {
     let config = file("[limits]\nmax_requests = 2\n");
     let server = Process::serve(&["--mode=fast", &flag("config", &config)]);
@@ -96,7 +96,7 @@ async fn a_stream_that_nobody_reads_stops_being_read_and_blocks_nobody() {
     .await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn the_configured_limits_hold_on_every_hop() {
     const DEFAULT_OF_GRPC: usize = 4 << 20;
     let mock = Mock::posing_as("dep").await;

@@ -41,7 +41,7 @@ pub fn signal(pid: u32, signal: i32) {
 /// A command on the test bundle and a free port, unless `args` name others.
 pub fn command(words: &[&str], args: &[&str]) -> Command {
     let mut command = common::tutti();
-    command.args(words).args(args);
+    command.args(words).args(args).env("TUTTI_CONFIG", common::fixture("patient.toml"));
     command.env("TUTTI_MODEL", common::bundle()).env("TUTTI_LISTEN", "127.0.0.1:0").env("TUTTI_THREADS", "1");
     command
 }

@@ -29,12 +29,13 @@ fn bundle_with(entry: WorkerEntry) -> TempDir {
     copy
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 #[allow(clippy::unit_arg, reason = "it keeps each lie on one line")]
 async fn a_bad_reply_costs_that_workers_vote_and_nothing_else() {
     let mock = Mock::posing_as("hmm").await;
     let server = Process::serve(&["--mode=stack", &mock.flag("hmm")]);
     let client = Client::of(&server);
+    client.until_replicas("hmm", 1).await;
     let expected = client.tag(text(TEXT, Options { without: vec!["hmm".into()], ..mode("stack") })).await;
     let lies: [(Twist, &str); 9] = [
         (|reply| Ok(reply.answers.clear()), "number of answers"),
@@ -68,10 +69,12 @@ async fn a_bad_reply_costs_that_workers_vote_and_nothing_else() {
     *mock.twist.lock().unwrap() = |reply| Ok(first(reply).abstention = "no parse".into());
     let reply = client.tag(text(TEXT, Options { strict: true, ..mode("stack") })).await;
     assert_eq!(tokens(&reply), tokens(&expected));
-    assert_eq!(reply.sentences[0].votes[1].abstention, "no parse");
+    assert!(
+        reply.sentences[0].votes.iter().any(|vote| vote.worker == "hmm" && vote.abstention == "no parse")
+    );
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_worker_with_another_fingerprint_is_never_asked() {
     let mock = Mock::start("retrained", &[Label::new("X", "X")]).await;
     let server = Process::serve(&["--mode=stack", &mock.flag("hmm")]);
@@ -80,7 +83,7 @@ async fn a_worker_with_another_fingerprint_is_never_asked() {
     assert_eq!((missing(&reply), mock.call_count()), (vec!["hmm"], 0));
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn a_workers_own_numbering_and_limits_are_kept_to() {
     let mock = Mock::posing_as("hmm").await;
     let server = Process::serve(&["--mode=worker:hmm", &mock.flag("hmm")]);
@@ -99,7 +102,7 @@ async fn a_workers_own_numbering_and_limits_are_kept_to() {
     assert!(pieces.iter().all(|piece| piece.words.len() <= LONGEST_SENTENCE));
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread")]
 async fn an_optional_worker_proposes_the_cuts_and_votes_through_its_mapping() {
     let tags = vec![Label::new("", "n"), Label::new("", "odd")];
     let mock = Mock::start("pairs", &tags).await;
@@ -115,6 +118,7 @@ async fn an_optional_worker_proposes_the_cuts_and_votes_through_its_mapping() {
     let server =
         Process::serve(&["--mode=stack", "--with=encoder", &mock.flag("encoder"), &flag("model", &bundle)]);
     let client = Client::of(&server);
+    client.until_replicas("encoder", 1).await;
     let forms = async |options| {
         let reply = client.tag(text("我喜歡喝茶", options)).await;
         Vec::from_iter(tokens(&reply).iter().map(|token| token.form.clone()))

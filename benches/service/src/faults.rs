@@ -16,10 +16,12 @@ const GAP: Duration = Duration::from_millis(25);
 /// Long enough for a paused worker to be taken out.
 const PAUSE: Duration = Duration::from_millis(3200);
 
-pub async fn measure(cluster: &mut Cluster, gold: &[Sentence], args: &Args) -> Result<()> {
+pub async fn measure(cluster: &mut Cluster, gold: &[Sentence], capacity: f64, args: &Args) -> Result<()> {
     let (client, request) = (cluster.client.clone(), request(&gold[..1]));
     let tally = Arc::<Mutex<Tally>>::default();
-    let traffic = tokio::spawn(send_steadily(client.clone(), request.clone(), tally.clone()));
+    // The traffic must leave room, or this would measure overload again.
+    let gap = GAP.max(Duration::from_secs_f64(2.0 / capacity));
+    let traffic = tokio::spawn(send_steadily(client.clone(), request.clone(), gap, tally.clone()));
     let mut slowest = Duration::ZERO;
     for (name, worker) in cluster.workers.iter_mut().take(if args.quick { 1 } else { usize::MAX }) {
         worker.signal("KILL")?;
@@ -42,14 +44,14 @@ pub async fn measure(cluster: &mut Cluster, gold: &[Sentence], args: &Args) -> R
     Ok(())
 }
 
-async fn send_steadily(client: Client, request: v1::TagRequest, tally: Arc<Mutex<Tally>>) {
+async fn send_steadily(client: Client, request: v1::TagRequest, gap: Duration, tally: Arc<Mutex<Tally>>) {
     loop {
         let (client, request, tally) = (client.clone(), request.clone(), tally.clone());
         tokio::spawn(async move {
             let (outcome, took) = client.timed(request, DEADLINE).await;
             tally.lock().expect("counting does not panic").count(&outcome, took > DEADLINE);
         });
-        sleep(GAP).await;
+        sleep(gap).await;
     }
 }
 

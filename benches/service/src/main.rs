@@ -53,8 +53,9 @@ async fn main() -> Result<()> {
     accuracy::measure(&cluster, &gold).await?;
     latency::measure(&cluster, &gold, &args).await?;
     throughput::measure(&cluster, &gold, &args).await?;
-    overload::measure(&cluster, &gold, &args).await?;
-    faults::measure(&mut cluster, &gold, &args).await
+    let capacity = overload::capacity(&cluster, &gold, args.seconds(3.0)).await?;
+    overload::measure(&cluster, &gold, capacity, &args).await?;
+    faults::measure(&mut cluster, &gold, capacity, &args).await
 }
 
 fn row(what: &str, target: &str, measured: std::fmt::Arguments) {

@@ -26,7 +26,7 @@ fn requests(gold: &[Sentence]) -> impl Iterator<Item = v1::TagRequest> {
 }
 
 /// Requests a second, with the server kept busy but not full.
-async fn capacity(cluster: &Cluster, gold: &[Sentence], length: Duration) -> Result<f64> {
+pub async fn capacity(cluster: &Cluster, gold: &[Sentence], length: Duration) -> Result<f64> {
     let started = Instant::now();
     let calls = stream::iter(requests(gold).take_while(|_| started.elapsed() < length))
         .map(async |request| cluster.client.0.clone().tag(request).await);
@@ -34,8 +34,7 @@ async fn capacity(cluster: &Cluster, gold: &[Sentence], length: Duration) -> Res
     Ok(answered / started.elapsed().as_secs_f64())
 }
 
-pub async fn measure(cluster: &Cluster, gold: &[Sentence], args: &Args) -> Result<()> {
-    let capacity = capacity(cluster, gold, args.seconds(3.0)).await?;
+pub async fn measure(cluster: &Cluster, gold: &[Sentence], capacity: f64, args: &Args) -> Result<()> {
     let (length, gap) = (args.seconds(60.0), Duration::from_secs_f64(0.1 / capacity));
     let (mut calls, mut tally, mut refusals, mut memory) =
         (JoinSet::new(), Tally::default(), Vec::new(), Vec::new());
