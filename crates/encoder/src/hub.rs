@@ -1,15 +1,13 @@
 //! Finds a model's files: in a folder, in the Hugging Face cache, or by downloading them.
 
+mod download;
+
+use std::env;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Sender};
-use std::time::Duration;
-use std::{env, thread};
 
-use hf_hub::Cache;
-use hf_hub::api::sync::ApiBuilder;
-use indicatif::{DecimalBytes, ProgressBar, ProgressStyle};
+use download::Hub;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::Error;
@@ -62,46 +60,7 @@ fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }
 
-struct Hub {
-    endpoint: String,
-    cache: Cache,
-    offline: bool,
-    /// How long a download may stay silent.
-    patience: Duration,
-}
-
-enum Event {
-    Started { bytes: u64 },
-    Received { bytes: u64 },
-    Ended(Result<PathBuf, String>),
-}
-
-struct Reporter(Sender<Event>);
-
-// A failed send only means that the caller has given up waiting.
-impl hf_hub::api::Progress for Reporter {
-    fn init(&mut self, size: usize, _file: &str) {
-        let _ = self.0.send(Event::Started { bytes: size as u64 });
-    }
-
-    fn update(&mut self, size: usize) {
-        let _ = self.0.send(Event::Received { bytes: size as u64 });
-    }
-
-    fn finish(&mut self) {}
-}
-
 impl Hub {
-    fn from_environment() -> Self {
-        let seconds = variable("HF_HUB_DOWNLOAD_TIMEOUT").and_then(|seconds| seconds.parse().ok());
-        Self {
-            endpoint: variable("HF_ENDPOINT").unwrap_or_else(|| "https://huggingface.co".into()),
-            cache: variable("HF_HUB_CACHE").map_or_else(Cache::from_env, |folder| Cache::new(folder.into())),
-            offline: variable("HF_HUB_OFFLINE").is_some_and(|value| value != "0"),
-            patience: Duration::from_secs(seconds.unwrap_or(60)),
-        }
-    }
-
     fn fetch(&self, model: &str) -> Result<ModelFiles, Error> {
         let plain = |part: &str| {
             part.starts_with(|first: char| first.is_ascii_alphanumeric())
@@ -110,51 +69,15 @@ impl Hub {
         if model.split('/').count() > 2 || !model.split('/').all(plain) {
             return Err(Error::Name { model: model.into() });
         }
-        let get = |file| match self.cache.model(model.into()).get(file) {
-            Some(path) => Ok(path),
-            None => self.download(model, file).map_err(|cause| Error::Download {
+        let get = |file| {
+            let failed = |cause: Box<dyn std::error::Error>| Error::Download {
                 model: model.into(),
                 file,
-                cause,
-            }),
+                cause: cause.to_string(),
+            };
+            self.file(model, file).map_err(failed)
         };
         Ok(ModelFiles { config: get(CONFIG)?, tokenizer: get(TOKENIZER)?, weights: get(WEIGHTS)? })
-    }
-
-    fn download(&self, model: &str, file: &'static str) -> Result<PathBuf, String> {
-        if self.offline {
-            return Err("HF_HUB_OFFLINE is set".into());
-        }
-        let api = ApiBuilder::from_cache(self.cache.clone()).with_endpoint(self.endpoint.clone());
-        let repository = api.build().map_err(|error| error.to_string())?.model(model.into());
-        // The client has no read timeout, so it runs aside, where it can be abandoned.
-        let (sender, events) = mpsc::channel();
-        thread::spawn(move || {
-            let outcome = repository.download_with_progress(file, Reporter(sender.clone()));
-            let _ = sender.send(Event::Ended(outcome.map_err(|error| error.to_string())));
-        });
-        let mut bar: Option<ProgressBar> = None;
-        loop {
-            match (events.recv_timeout(self.patience), &bar) {
-                (Ok(Event::Started { bytes }), None) => bar = Some(self.announce(model, file, bytes)),
-                (Ok(Event::Received { bytes }), Some(bar)) => bar.inc(bytes),
-                (Ok(Event::Ended(Err(cause))), Some(bar)) => {
-                    let (done, total) = (bar.position(), bar.length().unwrap_or(0));
-                    return Err(format!("it was cut off after {done} of {total} bytes ({cause})"));
-                }
-                (Ok(Event::Ended(outcome)), _) => return outcome,
-                (Ok(_), _) => {}
-                (Err(_), _) => return Err(format!("{} sent nothing for {:?}", self.endpoint, self.patience)),
-            }
-        }
-    }
-
-    fn announce(&self, model: &str, file: &str, bytes: u64) -> ProgressBar {
-        let (size, cache) = (DecimalBytes(bytes), self.cache.path().display());
-        eprintln!("Downloading {file} of {model} ({size}) from {} into {cache}", self.endpoint);
-        let style =
-            ProgressStyle::with_template("{wide_bar} {decimal_bytes}/{decimal_total_bytes}, {eta} left");
-        ProgressBar::new(bytes).with_style(style.expect("the template is valid"))
     }
 }
 

@@ -2,6 +2,8 @@ use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
 
 use tempfile::TempDir;
 
@@ -12,6 +14,7 @@ const BYTES: usize = 5000;
 #[derive(Clone, Copy, PartialEq)]
 enum Behaviour {
     Serve,
+    IgnoreRanges,
     CutOffWeights,
     NotFound,
     HangUp,
@@ -28,28 +31,38 @@ fn content() -> Vec<u8> {
     (0..BYTES).map(|index| (index % 251) as u8).collect()
 }
 
+/// Like the hub, it sends a renamed model on to its new name, and weights on to storage.
 fn respond(mut stream: &TcpStream, behaviour: Behaviour) {
     let lines = BufReader::new(stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());
     let request: Vec<String> = lines.map(|line| line.to_lowercase()).collect();
-    let file = request[0].split(' ').nth(1).unwrap().rsplit('/').next().unwrap().replace('.', "-");
-    let range = request.iter().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-')).unwrap();
-    let (first, last): (usize, usize) = (range.0.parse().unwrap(), range.1.parse().unwrap_or(BYTES - 1));
-    let body = &content()[first..=last];
-    let head = format!(
-        "HTTP/1.1 206 Partial Content\r\nconnection: close\r\netag: \"{file}\"\r\nx-repo-commit: abc\r\n\
-         content-range: bytes {first}-{last}/{BYTES}\r\ncontent-length: {}\r\n\r\n",
-        body.len()
-    );
-    let reply = match behaviour {
+    let path = request[0].split(' ').nth(1).unwrap();
+    let etag = path.rsplit('/').next().unwrap().replace('.', "-");
+    let range = request.iter().find_map(|line| line.strip_prefix("range: bytes=")?.strip_suffix('-'));
+    let first =
+        range.filter(|_| behaviour != Behaviour::IgnoreRanges).map_or(0, |first| first.parse().unwrap());
+    let mut body = Vec::new();
+    let head = match behaviour {
         Behaviour::HangUp | Behaviour::Stall => return,
-        Behaviour::NotFound => b"HTTP/1.1 404 Not Found\r\ncontent-length: 0\r\n\r\n".to_vec(),
-        Behaviour::CutOffWeights if file.starts_with("model") => {
-            [head.as_bytes(), &body[..body.len().min(1000)]].concat()
+        Behaviour::NotFound => "404 Not Found\r\ncontent-length: 0".into(),
+        _ if path.starts_with("/old/") => {
+            format!("307 Moved\r\ncontent-length: 0\r\nlocation: {}", path.replace("/old/", "/some/"))
         }
-        _ => [head.as_bytes(), body].concat(),
+        _ if path.ends_with(WEIGHTS) => format!(
+            "302 Found\r\ncontent-length: 0\r\nlocation: http://{}/storage\r\n\
+             x-repo-commit: abc\r\nx-linked-etag: \"{etag}\"\r\nx-linked-size: {BYTES}",
+            stream.local_addr().unwrap()
+        ),
+        _ if request[0].starts_with("head") => {
+            format!("200 OK\r\ncontent-length: {BYTES}\r\nx-repo-commit: abc\r\netag: W/\"{etag}\"")
+        }
+        _ => {
+            let cut = behaviour == Behaviour::CutOffWeights && path == "/storage";
+            body = content()[first..if cut { first + 1000 } else { BYTES }].to_vec();
+            format!("{} OK\r\ncontent-length: {}", if first > 0 { 206 } else { 200 }, BYTES - first)
+        }
     };
-    // The client hangs up early when it only wants the headers.
-    let _ = stream.write_all(&reply);
+    let head = format!("HTTP/1.1 {head}\r\nconnection: close\r\n\r\n");
+    stream.write_all(&[head.as_bytes(), &body].concat()).unwrap();
 }
 
 impl Mock {
@@ -67,9 +80,9 @@ impl Mock {
             }
         });
         let folder = tempfile::tempdir().unwrap();
-        let cache = Cache::new(folder.path().join("hub"));
+        let cache = folder.path().join("hub");
         Self {
-            hub: Hub { endpoint, cache, offline: false, patience: Duration::from_secs(60) },
+            hub: Hub { endpoint, cache, token: None, offline: false, patience: Duration::from_secs(60) },
             behaviour,
             _cache: folder,
         }
@@ -82,15 +95,18 @@ impl Mock {
 
 #[test]
 fn a_cut_off_download_is_reported_and_resumed_and_then_needs_no_network() {
-    let mock = Mock::new(Behaviour::CutOffWeights);
-    let error = mock.error("some/model");
-    assert!(
-        error.contains("model.safetensors of some/model: it was cut off after 1000 of 5000 bytes"),
-        "{error}"
-    );
-    for behaviour in [Behaviour::Serve, Behaviour::HangUp] {
-        *mock.behaviour.lock().unwrap() = behaviour;
-        assert_eq!(fs::read(mock.hub.fetch("some/model").unwrap().weights).unwrap(), content());
+    for recovery in [Behaviour::Serve, Behaviour::IgnoreRanges] {
+        let mock = Mock::new(Behaviour::CutOffWeights);
+        for done in [1000, 2000] {
+            let error = mock.error("old/model");
+            let expected =
+                format!("model.safetensors of old/model: it was cut off after {done} of 5000 bytes");
+            assert!(error.contains(&expected), "{error}");
+        }
+        for behaviour in [recovery, Behaviour::HangUp] {
+            *mock.behaviour.lock().unwrap() = behaviour;
+            assert_eq!(fs::read(mock.hub.fetch("old/model").unwrap().weights).unwrap(), content());
+        }
     }
 }
 
@@ -108,7 +124,7 @@ fn a_failure_names_the_file_the_cause_and_the_way_out() {
 fn a_silent_hub_is_given_up_on() {
     let mut mock = Mock::new(Behaviour::Stall);
     mock.hub.patience = Duration::from_millis(200);
-    assert!(mock.error("some/model").contains("sent nothing for 200ms"));
+    assert!(mock.error("some/model").contains("timed out"));
 }
 
 #[test]
