@@ -6,6 +6,9 @@ const LEFT: f64 = 70.0;
 const RIGHT: f64 = 600.0;
 const TOP: f64 = 30.0;
 const BOTTOM: f64 = 390.0;
+/// The room that a label takes, so that none is drawn over another.
+const LETTER_WIDTH: f64 = 6.5;
+const LINE_HEIGHT: f64 = 13.0;
 const AUTO_COLOUR: &str = "#b3480e";
 
 /// Maps a range that ends on whole steps onto pixels.
@@ -83,10 +86,20 @@ pub fn svg(report: &Report) -> String {
             svg += &label(x + 7.0, y - 7.0, "start", AUTO_COLOUR, &format!("auto at {threshold}"));
         }
     }
+    let mut taken: Vec<(f64, f64, f64)> = Vec::new();
     for &(name, point) in &dots {
         let (x, y) = place(point);
+        let (left, right, mut row) = (x + 9.0, x + 9.0 + LETTER_WIDTH * name.len() as f64, y);
+        while taken
+            .iter()
+            .any(|other| left < other.1 && other.0 < right && (row - other.2).abs() < LINE_HEIGHT)
+        {
+            row += LINE_HEIGHT;
+        }
+        taken.push((left, right, row));
+        svg += &format!("<path d='M{x} {y}L{left} {row}' stroke='#9ab'/>\n");
         svg += &format!("<circle cx='{x}' cy='{y}' r='4' fill='#1f4e79'/>\n");
-        svg += &label(x + 7.0, y + 4.0, "start", "#1f4e79", name);
+        svg += &label(left, row + 4.0, "start", "#1f4e79", name);
     }
     svg + "</svg>\n"
 }

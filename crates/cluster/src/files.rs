@@ -47,11 +47,12 @@ impl Rows {
             return Ok(());
         }
         let separator = if line.contains('\t') { '\t' } else { ' ' };
-        let fields: Vec<&str> = line.split(separator).filter(|field| !field.is_empty()).take(4).collect();
+        let fields: Vec<&str> =
+            line.split(separator).map(str::trim_ascii).filter(|field| !field.is_empty()).take(4).collect();
         match (*self.columns.get_or_insert(fields.len()), fields.as_slice()) {
             (2, [word, name]) => {
                 let next = u16::try_from(self.class_ids.len() + 1).map_err(|_| "over 65535 classes")?;
-                let id = *self.class_ids.entry(name.trim().to_owned()).or_insert(next);
+                let id = *self.class_ids.entry((*name).to_owned()).or_insert(next);
                 let class = self.words.entry(&fold(word));
                 class.exchange = if class.exchange == 0 { id } else { class.exchange };
             }
@@ -119,7 +120,8 @@ mod tests {
     fn other_tools_files_are_folded_and_joined() {
         let mut classes = WordClasses::default();
         read_bytes("\u{feff}馬 C7\r\n\r\n牛 C0 \r\n马 C0".as_bytes(), &mut classes).unwrap();
-        read_bytes(format!("001\t馬\t9\n{}\t12 000\t2\n", "1".repeat(40)).as_bytes(), &mut classes).unwrap();
+        read_bytes(format!("001 \t馬 \t9\n{}\t12 000\t2\n", "1".repeat(40)).as_bytes(), &mut classes)
+            .unwrap();
         assert_eq!(classes.get("马"), WordClass { exchange: 1, brown: 0b1_001 });
         assert_eq!(classes.get("牛"), WordClass { exchange: 2, brown: 0 });
         assert_eq!(classes.get("12 000").brown, u32::MAX);
