@@ -41,7 +41,8 @@ def run_once(command: Command, output: Path, cores: int) -> Measured:
     done = threading.Event()
 
     def sample() -> None:
-        while not done.wait(SAMPLE_SECONDS):
+        # Peaks only rise, so a long run can be sampled seldom, which leaves it the cores.
+        while not done.wait(max(SAMPLE_SECONDS, (time.perf_counter() - began) / 20)):
             note_peaks(child.pid, peaks)
 
     with output.open("wb") as stdout, tempfile.TemporaryFile("w+", errors="replace") as stderr:

@@ -114,6 +114,11 @@ class Bench:
     def worker(self, name: str) -> Iterator[Row]:
         return self.words(name, [self.tools.probe, "worker", self.model, name])
 
+    def encoder(self) -> Iterator[Row]:
+        # Cached vectors would hide the encoder's work.
+        command: Command = ["env", "-u", "TUTTI_ENCODER_CACHE", *self.tag("worker:encoder", "words")]
+        return self.words("encoder", [*command, "--with=encoder"], less_launch=True)
+
     def threads(self) -> Iterator[Row]:
         text, other = self.file("text", self.lines * 10), self.scratch / "other"
         one = run([*self.tag("fast"), text], self.output)
@@ -166,7 +171,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "hmm": lambda bench: bench.worker("hmm"),
     "dep": lambda bench: bench.worker("dep"),
     "pcfg": lambda bench: bench.worker("pcfg"),
-    "encoder": lambda bench: bench.words("encoder", bench.tag("worker:encoder", "words"), less_launch=True),
+    "encoder": Bench.encoder,
     "auto": lambda bench: bench.words("auto", bench.tag("auto", "words"), less_launch=True),
     "stack": lambda bench: bench.words("stack", bench.tag("stack", "words"), less_launch=True),
     "threads": Bench.threads,

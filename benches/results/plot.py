@@ -26,7 +26,10 @@ def student_curve(points: list[tuple[int, float]], levels: dict[str, float]) -> 
     for tick in range(low, high + 1):
         parts += [rule(tick, 'stroke="#e4e4e4"'), text(LEFT - 8, y(tick) + 4, str(tick), "end")]
     for name, level in levels.items():
-        parts += [rule(level, 'stroke="#777" stroke-dasharray="5 4"'), text(LEFT + 4, y(level) - 5, name, "start")]
+        parts += [
+            rule(level, 'stroke="#777" stroke-dasharray="5 4"'),
+            text(LEFT + 4, y(level) - 5, name, "start"),
+        ]
     line = " ".join(f"{x(words)},{y(accuracy)}" for words, accuracy in points)
     parts.append(f'<polyline points="{line}" fill="none" stroke="#1f6feb" stroke-width="2"/>')
     for words, accuracy in points:

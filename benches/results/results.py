@@ -81,7 +81,9 @@ def segmenter_features(trials: Trials) -> str:
 
     def f1(*on: str) -> float:
         changes = {f"segmenter.{switch}": str(switch in on).lower() for switch in switches}
-        return trials.lean(changes | {"linear.learning.epochs": "1"}, raw=bool(set(on) - {"lexicon"}))[SEGMENTS]
+        return trials.lean(changes | {"linear.learning.epochs": "1"}, raw=bool(set(on) - {"lexicon"}))[
+            SEGMENTS
+        ]
 
     rows = [
         ("Characters alone", f1(), "95.13"),
@@ -103,7 +105,9 @@ def tagger_features(trials: Trials) -> str:
         ("With the lexicon", trials.lean({})[LINEAR], "90.15"),
     ]
     findings = [finding(f"{name}, it gains", here, rows[0][1]) for name, here, _ in rows[1:]]
-    return table("Auto-analysed features: the tagger", rows, [*findings, "The paper's figures are from raw text."])
+    return table(
+        "Auto-analysed features: the tagger", rows, [*findings, "The paper's figures are from raw text."]
+    )
 
 
 def hmm(trials: Trials, untaught: Scores, embedded: Scores) -> str:
@@ -123,7 +127,13 @@ def hmm(trials: Trials, untaught: Scores, embedded: Scores) -> str:
 
 
 def combiners(untaught: Scores) -> str:
-    papers = {LINEAR: "94.90", "worker:hmm": "94.16", "worker:pcfg": "93.69", "worker:dep": "94.58", "vote": ""}
+    papers = {
+        LINEAR: "94.90",
+        "worker:hmm": "94.16",
+        "worker:pcfg": "93.69",
+        "worker:dep": "94.58",
+        "vote": "",
+    }
     papers |= {"bag": "about as stacking", "stack": "95.61", "worker:encoder": "", "stack --with encoder": ""}
     best = max(untaught[f"worker:{name}"] for name in ("linear", "hmm", "pcfg", "dep"))
     findings = [
@@ -152,7 +162,10 @@ def students(trials: Trials, untaught: Scores, embedded: Scores) -> str:
         "local, window 3": {"compile.students": "[{ order = 0, window = 3 }]"},
         "first order, window 4": {"compile.students": "[{ order = 1, window = 4 }]"},
     }
-    rows += [(f"100,000 words, {name}", trials.students(little | more)["fast"], "") for name, more in variants.items()]
+    rows += [
+        (f"100,000 words, {name}", trials.students(little | more)["fast"], "")
+        for name, more in variants.items()
+    ]
     recovered = (embedded["fast"] - points[0][1]) / (untaught["stack --with encoder"] - points[0][1])
     findings = [
         finding("The student gains from its teacher", points[-1][1], points[0][1]),
@@ -165,12 +178,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds zh-gsd and zh-raw")
     parser.add_argument("--tutti", type=Path, default=DOCS.parent / "target/release/tutti")
-    parser.add_argument("--work", type=Path, default=DOCS.parent / "target/results", help="where checkpoints stay")
+    parser.add_argument(
+        "--work", type=Path, default=DOCS.parent / "target/results", help="where checkpoints stay"
+    )
     arguments = parser.parse_args()
     trials = Trials(arguments.tutti, arguments.data, arguments.work)
 
     untaught, embedded = trials.untaught(), trials.embedded()
-    sections = [OPENING, learners(trials), clusters(trials), segmenter_features(trials), tagger_features(trials)]
+    sections = [
+        OPENING,
+        learners(trials),
+        clusters(trials),
+        segmenter_features(trials),
+        tagger_features(trials),
+    ]
     sections += [hmm(trials, untaught, embedded), combiners(untaught), students(trials, untaught, embedded)]
     draft = DOCS / "results.md.part"
     draft.write_text("\n".join(sections), encoding="utf-8")

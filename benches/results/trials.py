@@ -38,9 +38,19 @@ class Trials:
         recipe = self.work / "trial.toml"
         recipe.write_text(config, encoding="utf-8")
         gsd = self.data / "zh-gsd"
-        arguments = [self.tutti, command, gsd / "train.conllu", "--dev", gsd / "dev.conllu", "--config", recipe]
+        arguments = [
+            self.tutti,
+            command,
+            gsd / "train.conllu",
+            "--dev",
+            gsd / "dev.conllu",
+            "--config",
+            recipe,
+        ]
         arguments += ["--out", self.work / out, "--checkpoints", self.work / "checkpoints", *flags]
-        done = subprocess.run([str(a) for a in arguments], stdout=subprocess.PIPE, encoding="utf-8", check=True)
+        done = subprocess.run(
+            [str(a) for a in arguments], stdout=subprocess.PIPE, encoding="utf-8", check=True
+        )
         print(done.stdout, file=sys.stderr)
         rows = done.stdout.splitlines()[1:]
         return {row[:28].strip(): float(row.split()[-1]) for row in rows}
