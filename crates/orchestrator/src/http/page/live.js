@@ -49,7 +49,10 @@ export function draw({ column }) {
   const grids = sentences.map((_, index) => grid(answers, index, column));
   const card = ({ table }, index) =>
     html("article", { class: "card" }, scroller(`Tags of sentence ${index + 1}`, table), trees(index));
+  const scrollers = () => [...byId("sentences").querySelectorAll(".grid")].map((table) => table.parentElement);
+  const scrolled = scrollers().map((box) => box.scrollLeft);
   byId("sentences").replaceChildren(...grids.map(card));
+  scrollers().forEach((box, index) => (box.scrollLeft = scrolled[index] ?? 0));
   summarise(grids);
 }
 

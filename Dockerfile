@@ -1,0 +1,34 @@
+# Two images, each of which can be the orchestrator or any worker. See docs/containers.md.
+
+# A statically linked binary, built beforehand, and nothing else. It comes first because the
+# classic builder builds every stage above its target, and this one must need no base image.
+FROM scratch AS static
+# The pattern lets the classic builder pass this stage, on its way to `runtime`, with no such binary.
+COPY LICENSE target/static/tutt[i] /
+USER 65532:65532
+ENV TUTTI_LISTEN=0.0.0.0:7700
+EXPOSE 7700
+HEALTHCHECK --interval=5s --timeout=6s --start-period=60s CMD ["/tutti", "serve", "--check", "127.0.0.1:7700"]
+# Unless it is named, Docker 20.10 takes SIGHUP for a stop too, and no longer restarts the container.
+STOPSIGNAL SIGTERM
+ENTRYPOINT ["/tutti"]
+CMD ["serve"]
+
+FROM rust:1.95-bookworm AS build
+ARG FEATURES=""
+WORKDIR /src
+COPY . .
+RUN cargo build --release --locked -p tutti --bin tutti --features "$FEATURES"
+
+FROM debian:bookworm-slim AS runtime
+RUN useradd --uid 65532 --user-group --create-home tutti
+# The encoder downloads its weights over TLS, into the home folder.
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+COPY --from=build /src/target/release/tutti /tutti
+USER 65532:65532
+ENV TUTTI_LISTEN=0.0.0.0:7700
+EXPOSE 7700
+HEALTHCHECK --interval=5s --timeout=6s --start-period=60s CMD ["/tutti", "serve", "--check", "127.0.0.1:7700"]
+STOPSIGNAL SIGTERM
+ENTRYPOINT ["/tutti"]
+CMD ["serve"]
