@@ -26,4 +26,6 @@ pip install --quiet --no-compile python/dist/*.whl --requirement python/requirem
 ruff check
 ruff format --check
 mypy
+# Alone, because two benchmarks each have a module named plot.
+mypy benches/results
 pytest python "$@"

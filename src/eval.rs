@@ -55,11 +55,15 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn table(rows: impl Iterator<Item = (&'static str, Counts)>) -> String {
-    let line = |name: &str, cells: [String; 6]| format!("{name:<9}{}", cells.map(|cell| format!("{cell:>11}")).concat());
+    let line = |name: &str, cells: [String; 6]| {
+        format!("{name:<9}{}", cells.map(|cell| format!("{cell:>11}")).concat())
+    };
     let header = line("", ["Precision", "Recall", "F1", "Correct", "Gold", "Predicted"].map(String::from));
     rows.fold(header, |table, (name, counts)| {
-        let [precision, recall, f1] = [counts.precision(), counts.recall(), counts.f1()].map(|share| format!("{share:.2}"));
-        let [correct, gold, predicted] = [counts.correct, counts.gold, counts.predicted].map(|count| count.to_string());
+        let [precision, recall, f1] =
+            [counts.precision(), counts.recall(), counts.f1()].map(|share| format!("{share:.2}"));
+        let [correct, gold, predicted] =
+            [counts.correct, counts.gold, counts.predicted].map(|count| count.to_string());
         table + "\n" + &line(name, [precision, recall, f1, correct, gold, predicted])
     })
 }

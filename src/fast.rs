@@ -52,8 +52,20 @@ impl Session {
     }
 
     /// Confidences cost time, so they are 0 unless `weighs`.
-    pub fn tag<'a>(&'a mut self, passage: &Passage<'a>, weighs: bool) -> impl Iterator<Item = TaggedWord<'a>> + use<'a> {
-        let Self { models: Models { tag_set, dictionary, .. }, segmenting, tagging, matches, words, given, tags } = self;
+    pub fn tag<'a>(
+        &'a mut self,
+        passage: &Passage<'a>,
+        weighs: bool,
+    ) -> impl Iterator<Item = TaggedWord<'a>> + use<'a> {
+        let Self {
+            models: Models { tag_set, dictionary, .. },
+            segmenting,
+            tagging,
+            matches,
+            words,
+            given,
+            tags,
+        } = self;
         let (text, tag_set, dictionary): (_, &TagSet, &Dictionary) = (passage.text, tag_set, dictionary);
         if passage.has_words() {
             passage.given_words(words);
@@ -70,7 +82,8 @@ impl Session {
         let given = given.as_slice();
         words.iter().zip(tags.iter()).enumerate().map(move |(index, (span, &tag))| {
             let label = tag_set.label(tag);
-            let foreign_tag = if given.get(index) == Some(&None) { dictionary.tag(forms[index]) } else { None };
+            let foreign_tag =
+                if given.get(index) == Some(&None) { dictionary.tag(forms[index]) } else { None };
             TaggedWord {
                 span: span.clone(),
                 upos: &label.upos,

@@ -4,6 +4,7 @@ mod audit;
 mod cluster;
 mod compare;
 mod compile;
+mod completions;
 mod config;
 mod ensemble;
 mod eval;
@@ -16,11 +17,15 @@ mod worker;
 use std::io;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-/// An ensemble part-of-speech tagger.
+/// An ensemble part-of-speech tagger
 #[derive(Parser)]
-#[command(name = "tutti", version)]
+#[command(
+    name = "tutti",
+    version,
+    after_help = "Example:\n  echo '他們在台北買的書已經寄到了。' | tutti tag"
+)]
 enum Command {
     Tag(tag::Args),
     Parse(parse::Args),
@@ -32,6 +37,7 @@ enum Command {
     Eval(eval::Args),
     Compare(compare::Args),
     Audit(audit::Args),
+    Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
@@ -46,6 +52,7 @@ fn main() -> ExitCode {
         Command::Eval(args) => eval::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Audit(args) => audit::run(args),
+        Command::Completions(args) => completions::run(args, Command::command()),
     };
     match outcome {
         Err(error) if !is_closed_pipe(&error) => {
@@ -56,7 +63,7 @@ fn main() -> ExitCode {
     }
 }
 
-/// Only a bare I/O error is the reader of our output leaving; one with a cause attached came from elsewhere.
+/// The reader of our output has left. Errors of other pipes reach here in their crates' own types.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -52,7 +52,10 @@ pub fn run(args: Args) -> Result<()> {
             ensure!(is_excused || !sentence.tree.is_empty(), "{parser} makes no trees; try --output conllu");
             write_phrases(out, sentence)
         } else {
-            ensure!(is_excused || !sentence.arcs.is_empty(), "{parser} makes no dependencies; try --output tree");
+            ensure!(
+                is_excused || !sentence.arcs.is_empty(),
+                "{parser} makes no dependencies; try --output tree"
+            );
             write_dependencies(out, passage, words, &sentence.arcs);
             Ok(())
         }
@@ -65,7 +68,10 @@ fn write_dependencies(out: &mut String, passage: &Passage, words: Vec<TaggedWord
         arcs.iter().cloned().map(Into::into).collect()
     } else {
         let flat = |word| if word == 0 { (0, "root") } else { (1, "dep") };
-        (0..words.len()).map(flat).map(|(head, relation)| Dependency { head, relation: relation.into() }).collect()
+        (0..words.len())
+            .map(flat)
+            .map(|(head, relation)| Dependency { head, relation: relation.into() })
+            .collect()
     };
     let words = words.into_iter().zip(&arcs).map(|(word, arc)| TaggedWord { arc: Some(arc), ..word });
     OutputFormat::Conllu.write(out, passage, words);

@@ -66,7 +66,7 @@ fn overview(report: &Report) -> String {
             let accuracies = [scores.xpos, scores.upos, scores.known, scores.unknown].map(score);
             let errors =
                 [scores.calibration_error, scores.calibration_error_odd].map(|error| figure(error, 4));
-            [&row![mode][..], &accuracies, &row![words_per_second.round()], &errors, &row![abstentions]]
+            [row![mode], accuracies.into(), row![words_per_second.round()], errors.into(), row![abstentions]]
                 .concat()
         });
     let from_text = report.modes.iter().map(|Mode { mode, raw_text, .. }| {

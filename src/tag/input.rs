@@ -68,11 +68,17 @@ impl InputArgs {
     }
 
     /// The blocks of each file in turn, of about `size` bytes.
-    pub(super) fn blocks(&self, size: usize, progress: ProgressBar) -> impl Iterator<Item = Result<Block, Error>> + use<> {
+    pub(super) fn blocks(
+        &self,
+        size: usize,
+        progress: ProgressBar,
+    ) -> impl Iterator<Item = Result<Block, Error>> + use<> {
         let args = self.clone();
         self.paths().into_iter().flat_map(move |path| {
-            let opened = args.open(&path, &progress).map(|reader| Blocks::new(reader, args.format(&path), size));
-            let (blocks, failure) = opened.map_or_else(|error| (None, Some(Err(error))), |blocks| (Some(blocks), None));
+            let opened =
+                args.open(&path, &progress).map(|reader| Blocks::new(reader, args.format(&path), size));
+            let (blocks, failure) =
+                opened.map_or_else(|error| (None, Some(Err(error))), |blocks| (Some(blocks), None));
             blocks.into_iter().flatten().chain(failure)
         })
     }
@@ -81,12 +87,19 @@ impl InputArgs {
         Ok(if path == Path::new(STANDARD_INPUT) {
             TextReader::new("standard input", progress.wrap_read(io::stdin()), self.encoding)
         } else {
-            TextReader::new(path, progress.wrap_read(File::open(path).map_err(Error::io(path))?), self.encoding)
+            TextReader::new(
+                path,
+                progress.wrap_read(File::open(path).map_err(Error::io(path))?),
+                self.encoding,
+            )
         })
     }
 
     /// Gives `add` the word and tag of every dictionary entry.
-    pub(super) fn read_dictionaries(&self, mut add: impl FnMut(&str, Option<&str>) -> Result<(), String>) -> Result<(), Error> {
+    pub(super) fn read_dictionaries(
+        &self,
+        mut add: impl FnMut(&str, Option<&str>) -> Result<(), String>,
+    ) -> Result<(), Error> {
         self.dict.iter().try_for_each(|path| {
             Encoding::detected_or(self.encoding, |encoding| read_entries(path, encoding, &mut add))
         })

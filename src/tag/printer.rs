@@ -15,7 +15,8 @@ pub struct Printer {
 
 impl Printer {
     pub fn new(input_size: Option<u64>) -> Self {
-        let template = if input_size.is_some() { "{wide_bar} {percent}%, {eta} left" } else { "{spinner} {bytes} read" };
+        let template =
+            if input_size.is_some() { "{wide_bar} {percent}%, {eta} left" } else { "{spinner} {bytes} read" };
         let progress = ProgressBar::with_draw_target(input_size, ProgressDrawTarget::hidden())
             .with_style(ProgressStyle::with_template(template).expect("both templates are valid"));
         // Results on the same terminal would tear the bar, and show progress anyway.

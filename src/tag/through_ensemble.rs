@@ -33,7 +33,8 @@ impl Job {
             Ok(())
         })?;
         let parser = (!options.parser.is_empty()).then(|| format!("worker:{}", options.parser));
-        let modes: Vec<&str> = [Some(options.mode.as_str()), parser.as_deref()].into_iter().flatten().collect();
+        let modes: Vec<&str> =
+            [Some(options.mode.as_str()), parser.as_deref()].into_iter().flatten().collect();
         let ensemble = ensemble.start(&modes)?;
 
         let mut printer = Printer::new(size);
@@ -44,7 +45,10 @@ impl Job {
         let (mut out, mut abstentions, mut first_reason) = (String::new(), 0, None);
         for answer in ensemble.stream(options, requests) {
             let (reply, block) = answer?;
-            ensure!(reply.sentences.len() == block.passages().count(), "the reply has the wrong number of sentences");
+            ensure!(
+                reply.sentences.len() == block.passages().count(),
+                "the reply has the wrong number of sentences"
+            );
             out.clear();
             for (passage, sentence) in block.passages().zip(reply.sentences) {
                 write(&mut out, &passage, &sentence)?;
@@ -57,7 +61,9 @@ impl Job {
         }
         drop(printer);
         if let Some(reason) = first_reason {
-            eprintln!("tutti: warning: sentences with only a fallback answer: {abstentions}; the first: {reason}");
+            eprintln!(
+                "tutti: warning: sentences with only a fallback answer: {abstentions}; the first: {reason}"
+            );
         }
         Ok(())
     }
@@ -67,7 +73,8 @@ fn request(block: &Block, keeps_tags: bool) -> v1::TagRequest {
     let mut words = Vec::new();
     let sentences = block.passages().map(|passage| {
         passage.given_words(&mut words);
-        let tokens = passage.original.filter(|_| keeps_tags).into_iter().flat_map(|original| &original.tokens);
+        let tokens =
+            passage.original.filter(|_| keeps_tags).into_iter().flat_map(|original| &original.tokens);
         v1::InputSentence {
             text: if passage.has_words() { String::new() } else { passage.text.to_owned() },
             words: words.iter().map(|word| passage.text[word.clone()].to_owned()).collect(),

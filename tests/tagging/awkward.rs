@@ -40,7 +40,9 @@ fn offsets_count_code_points() {
 
 #[test]
 fn nothing_gives_nothing() {
-    for (mode, text) in [("fast", ""), ("fast", " \n\u{3000}\t"), ("fast", "\u{FEFF}"), ("stack", ""), ("vote", " \n")] {
+    for (mode, text) in
+        [("fast", ""), ("fast", " \n\u{3000}\t"), ("fast", "\u{FEFF}"), ("stack", ""), ("vote", " \n")]
+    {
         assert_eq!(run(&["tag", "--mode", mode], text), "");
     }
 }
@@ -65,7 +67,8 @@ fn text_with_no_punctuation_is_all_tagged() {
 #[test]
 fn both_scripts_get_the_same_cuts_and_tags() {
     let sentences = tokens("stack", &[], "他們在台北買的書已經寄到了。他们在台北买的书已经寄到了。");
-    let lengths = |index: usize| column(&sentences[index], "form").iter().map(|form| form.len()).collect::<Vec<_>>();
+    let lengths =
+        |index: usize| column(&sentences[index], "form").iter().map(|form| form.len()).collect::<Vec<_>>();
     assert_eq!(lengths(0), lengths(1));
     assert_eq!(column(&sentences[0], "upos"), column(&sentences[1], "upos"));
     assert_eq!(column(&sentences[1], "xpos"), ["PRP", "IN", "NNP", "VV", "DEC", "NN", "RB", "VV", "AS", "."]);
@@ -75,7 +78,10 @@ fn both_scripts_get_the_same_cuts_and_tags() {
 fn tabs_and_line_ends_leave_ten_columns() {
     let output = run(&["tag", "--mode", "fast", "--output", "conllu"], "甲\t乙\n丙");
     let rows = rows(&output);
-    assert_eq!(rows.iter().map(|row| (row[1], row.len())).collect::<Vec<_>>(), [("甲", 10), ("乙", 10), ("丙", 10)]);
+    assert_eq!(
+        rows.iter().map(|row| (row[1], row.len())).collect::<Vec<_>>(),
+        [("甲", 10), ("乙", 10), ("丙", 10)]
+    );
     assert!(output.starts_with("# text = 甲 乙\n"));
 }
 

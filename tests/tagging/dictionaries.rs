@@ -6,9 +6,17 @@ fn entries_win_in_every_mode() {
     let dictionary = save(&folder, "terms", "Blue Fox咖啡 3 nz\n喜欢喝\n老师 NNP\n朋友 VERB\ncart\n");
     for mode in ["fast", "auto", "stack", "vote", "bag", "worker:hmm"] {
         let sentences = tokens(mode, &["--dict", &dictionary], "老師和朋友喜歡喝Blue Fox咖啡。car top");
-        assert_eq!(column(&sentences[0], "form"), ["老師", "和", "朋友", "喜歡喝", "Blue Fox咖啡", "。"], "{mode}");
+        assert_eq!(
+            column(&sentences[0], "form"),
+            ["老師", "和", "朋友", "喜歡喝", "Blue Fox咖啡", "。"],
+            "{mode}"
+        );
         let [upos, xpos] = ["upos", "xpos"].map(|key| column(&sentences[0], key));
-        assert_eq!([upos[0], xpos[0], upos[2], xpos[2], xpos[4]], ["PROPN", "NNP", "VERB", "VV", "nz"], "{mode}");
+        assert_eq!(
+            [upos[0], xpos[0], upos[2], xpos[2], xpos[4]],
+            ["PROPN", "NNP", "VERB", "VV", "nz"],
+            "{mode}"
+        );
         assert_eq!(column(&sentences[1], "form"), ["car", "top"]);
     }
 }

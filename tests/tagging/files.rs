@@ -49,7 +49,8 @@ fn treebanks_read_the_same_however_they_are_saved() {
 #[test]
 fn bad_input_gives_one_line_that_names_it() {
     let folder = tempfile::tempdir().unwrap();
-    let (tree, rows) = (save(&folder, "cut.ptb", "\n(IP (VP (VV 走"), save(&folder, "bad.conllu", "# a\n1\t走\n"));
+    let (tree, rows) =
+        (save(&folder, "cut.ptb", "\n(IP (VP (VV 走"), save(&folder, "bad.conllu", "# a\n1\t走\n"));
     let cases: [(&[&str], &str); 6] = [
         (&["eval", &tree, &tree], "cut.ptb, line 2: the tree that starts here lacks 3"),
         (&["eval", &fixture("tiny.conllu"), &fixture("tiny.ptb")], "the texts differ"),

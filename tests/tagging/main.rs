@@ -84,5 +84,9 @@ fn column<'a>(tokens: &'a [Value], key: &str) -> Vec<&'a str> {
 }
 
 fn rows(conllu: &str) -> Vec<Vec<&str>> {
-    conllu.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(|line| line.split('\t').collect()).collect()
+    conllu
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+        .map(|line| line.split('\t').collect())
+        .collect()
 }

@@ -16,7 +16,10 @@ fn raw_text_is_parsed_into_valid_conllu() {
         // Eval counts arcs only in sentences that are trees.
         let scores = eval(&gold, &run(&[&["parse"], more].concat(), &text));
         assert_eq!(scores["sentences"]["f1"], 100.0);
-        assert!(["words", "upos", "xpos", "uas", "las"].iter().all(|key| scores[key]["f1"].as_f64() > Some(85.0)), "{scores}");
+        assert!(
+            ["words", "upos", "xpos", "uas", "las"].iter().all(|key| scores[key]["f1"].as_f64() > Some(85.0)),
+            "{scores}"
+        );
     }
 }
 

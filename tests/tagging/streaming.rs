@@ -19,7 +19,9 @@ fn each_line_is_answered_before_the_next_is_typed() {
         let mut child = command(&["tag", "--mode", mode, "--threads", threads]).spawn().unwrap();
         let (mut stdin, stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
         let (sender, answers) = mpsc::channel();
-        std::thread::spawn(move || BufReader::new(stdout).lines().try_for_each(|line| sender.send(line.unwrap())));
+        std::thread::spawn(move || {
+            BufReader::new(stdout).lines().try_for_each(|line| sender.send(line.unwrap()))
+        });
         for word in ["a", "茶", "咖啡"] {
             writeln!(stdin, "{word}").unwrap();
             assert!(answers.recv_timeout(Duration::from_secs(120)).unwrap().starts_with(&format!("{word}/")));

@@ -85,7 +85,11 @@ impl Block {
                 original: None,
             }
         });
-        let in_rows = self.rows.iter().map(|(sentence, text)| Passage { text, original: Some(sentence), ..Passage::default() });
+        let in_rows = self.rows.iter().map(|(sentence, text)| Passage {
+            text,
+            original: Some(sentence),
+            ..Passage::default()
+        });
         in_text.chain(in_rows)
     }
 }
@@ -158,13 +162,18 @@ impl Iterator for Blocks {
     type Item = Result<Block, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut block = Block { format: self.format, text: String::new(), start: 0, is_last: false, rows: Vec::new() };
+        let mut block =
+            Block { format: self.format, text: String::new(), start: 0, is_last: false, rows: Vec::new() };
         let outcome = self.fill(&mut block);
         if !matches!(outcome, Ok(true)) {
             self.source = None;
             self.failure = self.failure.take().or(outcome.err());
         }
         // What came before an error is handed over first.
-        if block.text.is_empty() && block.rows.is_empty() { self.failure.take().map(Err) } else { Some(Ok(block)) }
+        if block.text.is_empty() && block.rows.is_empty() {
+            self.failure.take().map(Err)
+        } else {
+            Some(Ok(block))
+        }
     }
 }

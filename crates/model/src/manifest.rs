@@ -30,7 +30,7 @@ pub struct Manifest {
 /// A file that the bundle was trained or tuned on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DataEntry {
-    /// `train`, `dev`, `raw` or `clusters`.
+    /// `train`, `dev`, `raw`, `labelled` or `clusters`.
     pub role: String,
     pub name: String,
     pub sha256: String,
@@ -52,6 +52,19 @@ pub enum Family {
     Encoder,
     /// A command or server named in the config file. The bundle never says what to run.
     External,
+}
+
+impl Family {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Linear => "linear",
+            Self::Hmm => "hmm",
+            Self::Pcfg => "pcfg",
+            Self::Dep => "dep",
+            Self::Encoder => "encoder",
+            Self::External => "external",
+        }
+    }
 }
 
 /// Which modes ask a worker.

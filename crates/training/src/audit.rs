@@ -5,7 +5,6 @@ use tutti_model::{Analysis, Treebank};
 
 use crate::folds::{Answers, HeldOut};
 use crate::job::{Run, side_by_side};
-use crate::models::name;
 use crate::raw_stages::RawKnowledge;
 use crate::{Error, Job, Recipe};
 
@@ -27,7 +26,7 @@ pub fn cross_validate(treebank: Treebank, recipe: &Recipe) -> Result<CrossValida
     let tasks: Vec<_> =
         families.iter().flat_map(|&family| (0..folds.len()).map(move |fold| (family, fold))).collect();
     let mut parts = side_by_side(&tasks, |&(family, fold)| run.held_out(family, fold, &raw))?.into_iter();
-    let names = families.iter().map(|&family| name(family).to_owned());
+    let names = families.iter().map(|&family| family.name().to_owned());
     let workers =
         names.clone().map(|name| (name, Answers::join(&folds, parts.by_ref().take(folds.len())))).collect();
     let mut held_out = HeldOut { treebank: String::new(), workers };

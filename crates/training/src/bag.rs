@@ -4,7 +4,6 @@ use tutti_model::{Example, Family, TrainingData};
 
 use crate::Error;
 use crate::job::Run;
-use crate::models::name;
 use crate::raw_stages::RawKnowledge;
 use crate::recipe::Families;
 
@@ -12,7 +11,7 @@ use crate::recipe::Families;
 const SAMPLE_SHARE: f64 = 0.632;
 
 pub(crate) fn member_name(sample: usize, family: Family) -> String {
-    format!("bag-{:02}-{}", sample + 1, name(family))
+    format!("bag-{:02}-{}", sample + 1, family.name())
 }
 
 /// Drawn without replacement, and kept in the treebank's order.

@@ -4,7 +4,7 @@ use tutti_linear::{Linear, Segmenter};
 use tutti_model::{Bundle, BundleWriter, Example, Family, Role, TrainingData, checksum, encode, files};
 
 use crate::job::{Run, side_by_side};
-use crate::models::{answers, name, put_worker};
+use crate::models::{answers, put_worker};
 use crate::recipe::Student;
 use crate::{Error, Job, Score, Summary, Teacher};
 
@@ -39,7 +39,7 @@ impl Run<'_> {
         let data = TrainingData { silver: &silver, ..self.training_data(&gold, &classes, &|_| {}) };
 
         let is_taught = |family: Family| {
-            recipe.teach.contains(&family) && taught_by.manifest().worker(name(family)).is_some()
+            recipe.teach.contains(&family) && taught_by.manifest().worker(family.name()).is_some()
         };
         let workers = [Family::Dep, Family::Hmm, Family::Pcfg].into_iter();
         let mut lessons: Vec<Lesson> = workers
@@ -49,7 +49,7 @@ impl Run<'_> {
         lessons.extend(recipe.teach_segmenter.then_some(Lesson::Segmenter));
         lessons.extend((0..recipe.students.len()).map(Lesson::Student));
         let title = |lesson| match lesson {
-            Lesson::Worker(family) => format!("student {}", name(family)),
+            Lesson::Worker(family) => format!("student {}", family.name()),
             Lesson::Segmenter => "student segmenter".into(),
             Lesson::Student(index) => {
                 let Student { order, window } = recipe.students[index];

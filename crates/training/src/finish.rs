@@ -14,6 +14,8 @@ use crate::job::{Run, side_by_side};
 use crate::models::answers;
 
 type Answers = Vec<Option<Analysis>>;
+/// A mode's name, the file that its calibration goes by if any, and its answers on dev.
+type Mode = (String, Option<&'static str>, Answers);
 
 /// Accuracies in percent, from gold words. A column that dev does not fill has none.
 #[derive(Clone)]
@@ -102,8 +104,7 @@ impl Run<'_> {
         Some(Score { name: name.into(), upos, xpos, both: accuracy(&Label::clone)? })
     }
 
-    /// Each mode's name, the file that its calibration goes by if any, and its answers on dev.
-    fn modes(&self, bundle: &Bundle) -> Result<Vec<(String, Option<&'static str>, Answers)>, Error> {
+    fn modes(&self, bundle: &Bundle) -> Result<Vec<Mode>, Error> {
         let examples = self.treebank.encode(&self.dev);
         let (dev, workers) = (examples.iter().collect::<Vec<_>>(), &bundle.manifest().workers);
         let heard = side_by_side(workers, |entry| {

@@ -8,7 +8,7 @@ use tutti_model::{Analysis, Example, Family, Query, Stored, TrainingData, encode
 
 use crate::Error;
 use crate::job::Run;
-use crate::models::{answers, name};
+use crate::models::answers;
 use crate::raw_stages::RawKnowledge;
 
 /// One worker's answers, `None` where it abstained.
@@ -76,7 +76,7 @@ impl Run<'_> {
 
     pub fn worker(&self, family: Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
         let recipes = self.recipe.families();
-        let model = self.stage(name(family), (recipes.describe(family), &raw.inputs), |progress| {
+        let model = self.stage(family.name(), (recipes.describe(family), &raw.inputs), |progress| {
             self.supervised(family, &self.training_data(&self.gold(), &raw.classes, progress), raw)
         })?;
         if family != Family::Hmm || !self.recipe.raw.self_training || !raw.has_text() {
@@ -105,7 +105,7 @@ impl Run<'_> {
 
     pub fn held_out(&self, family: Family, fold: usize, raw: &RawKnowledge) -> Result<Answers, Error> {
         let depends_on = (self.recipe.families().describe(family), &raw.inputs, self.recipe.folds);
-        self.decode(&self.stage(&format!("{} fold {}", name(family), fold + 1), depends_on, |progress| {
+        self.decode(&self.stage(&format!("{} fold {}", family.name(), fold + 1), depends_on, |progress| {
             let held = &self.folds()[fold];
             let gold = self.examples(&self.rest(held));
             let model = self.supervised(family, &self.training_data(&gold, &raw.classes, progress), raw)?;

@@ -45,7 +45,10 @@ fn example(words: &[Labelled], tag_set: &TagSet) -> Option<Example> {
         words: words.iter().map(|word| fold(&word.form)).collect(),
         tags: words.iter().map(|word| tag_set.id(&word.label)).collect::<Option<_>>()?,
         space_after: words.iter().map(|word| word.space_after).collect(),
-        confidences: words.iter().map(|word| word.confidence.max(0.0).min(1.0)).collect(),
+        confidences: words
+            .iter()
+            .map(|word| if word.confidence > 0.0 { word.confidence.min(1.0) } else { 0.0 })
+            .collect(),
         ..Example::default()
     })
 }

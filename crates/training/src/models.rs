@@ -14,19 +14,8 @@ use crate::Error;
 use crate::job::Run;
 use crate::recipe::Families;
 
-pub(crate) fn name(family: Family) -> &'static str {
-    match family {
-        Family::Linear => "linear",
-        Family::Hmm => "hmm",
-        Family::Pcfg => "pcfg",
-        Family::Dep => "dep",
-        Family::Encoder => "encoder",
-        Family::External => "external",
-    }
-}
-
 fn not_trainable(family: Family) -> Error {
-    Error::message(format_args!("{} is not trained this way", name(family)))
+    Error::message(format_args!("{} is not trained this way", family.name()))
 }
 
 impl Families<'_> {

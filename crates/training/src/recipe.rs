@@ -122,7 +122,14 @@ impl Default for Settings {
                 linear: member.clone(),
                 hmm: HmmRecipe { members: 1, ..HmmRecipe::default() },
                 pcfg: PcfgRecipe { members: 1, ..PcfgRecipe::default() },
-                dep: DepRecipe { beam: 4, epochs: 4, features: 70_000, folds: 2, tagger: member, ..DepRecipe::default() },
+                dep: DepRecipe {
+                    beam: 4,
+                    epochs: 4,
+                    features: 70_000,
+                    folds: 2,
+                    tagger: member,
+                    ..DepRecipe::default()
+                },
             },
             raw: Raw {
                 exchange_classes: 200,

@@ -6,7 +6,7 @@ use tutti_workers::external;
 use crate::bag::member_name;
 use crate::folds::{Answers, HeldOut};
 use crate::job::{Run, side_by_side};
-use crate::models::{name, put_entry, put_worker};
+use crate::models::{put_entry, put_worker};
 use crate::raw_stages::RawKnowledge;
 use crate::{Error, Job, Summary, Teacher};
 
@@ -26,8 +26,8 @@ pub fn train(job: &Job, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
     };
     run.put_externals(&mut bundle, &mut held_out)?;
     if let Some((heads, answers)) = encoder {
-        put_worker(&mut bundle, name(Family::Encoder), Family::Encoder, Role::Optional, heads);
-        held_out.workers.insert(name(Family::Encoder).into(), answers);
+        put_worker(&mut bundle, Family::Encoder.name(), Family::Encoder, Role::Optional, heads);
+        held_out.workers.insert(Family::Encoder.name().into(), answers);
     }
     run.put_stackers(&mut bundle, &held_out, &classes)?;
 
@@ -84,7 +84,7 @@ impl Run<'_> {
         let (workers, members) = (self.trainable(&recipe.workers), self.trainable(&recipe.bag.members));
         for family in recipe.workers.iter().filter(|family| !workers.contains(family)) {
             self.report
-                .say(format_args!("no {} worker: the treebank lacks the trees that it needs", name(*family)));
+                .say(format_args!("no {} worker: the treebank lacks the trees that it needs", family.name()));
         }
         let mut tasks: Vec<Task> = workers.iter().map(|&family| Task::Worker(family)).collect();
         tasks.extend(
@@ -130,14 +130,14 @@ impl Run<'_> {
                     if family == Family::Linear {
                         bundle.put(files::FAST, model.clone());
                     }
-                    put_worker(&mut bundle, name(family), family, Role::Stack, model);
+                    put_worker(&mut bundle, family.name(), family, Role::Stack, model);
                 }
                 (_, Outcome::Answers(answers)) => parts.push(answers),
             }
         }
         for &family in &workers {
             held_out.workers.insert(
-                name(family).into(),
+                family.name().into(),
                 Answers::join(&folds, parts.split_off(parts.len() - folds.len())),
             );
         }

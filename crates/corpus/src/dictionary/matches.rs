@@ -57,8 +57,8 @@ fn may_cut(text: &str, at: usize) -> bool {
     let is_decimal = |digit: char, point: char, other: Option<char>| {
         digit.is_ascii_digit() && point == '.' && other.is_some_and(|other| other.is_ascii_digit())
     };
-    !(is_spelt(left) && is_spelt(right))
-        && !is_decimal(left, right, after.next())
-        && !is_decimal(right, left, before.next())
-        && is_grapheme_boundary(text, at)
+    let joined = (is_spelt(left) && is_spelt(right))
+        || is_decimal(left, right, after.next())
+        || is_decimal(right, left, before.next());
+    !joined && is_grapheme_boundary(text, at)
 }

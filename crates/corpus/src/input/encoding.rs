@@ -19,7 +19,10 @@ impl Encoding {
     pub const UTF_8: Self = Self(UTF_8);
 
     /// Reads a second file, which need not share the encoding `named` for the first: that is only the fallback.
-    pub fn detected_or<T, E>(named: Option<Self>, mut read: impl FnMut(Option<Self>) -> Result<T, E>) -> Result<T, E> {
+    pub fn detected_or<T, E>(
+        named: Option<Self>,
+        mut read: impl FnMut(Option<Self>) -> Result<T, E>,
+    ) -> Result<T, E> {
         read(None).or_else(|error| if named.is_some() { read(named) } else { Err(error) })
     }
 }
@@ -96,15 +99,15 @@ fn reads_as_chinese(sample: &[u8], encoding: &'static encoding_rs::Encoding) -> 
     let wide: String = text.chars().filter(|character| !character.is_ascii()).take(200).collect();
     let is_common = |character: &char| {
         let folded = fold_char(*character);
-        folded.is_ascii() || matches!(*GBK.encode(folded.encode_utf8(&mut [0; 4])).0, [0xA1..=0xD7, 0xA1..=0xFE])
+        folded.is_ascii()
+            || matches!(*GBK.encode(folded.encode_utf8(&mut [0; 4])).0, [0xA1..=0xD7, 0xA1..=0xFE])
     };
     wide.chars().filter(is_common).count() * 5 >= wide.chars().count() * 3
 }
 
 /// A word or two of GBK can be valid UTF-8 by chance: 学习 reads as two obsolete letters.
 fn may_be_disguised(sample: &[u8]) -> bool {
-    let is_obscure =
-        |c| matches!(c, '\u{180}'..='\u{2FF}' | '\u{3CF}'..='\u{3FF}' | '\u{460}'..='\u{5CF}' | '\u{660}'..='\u{7FF}');
+    let is_obscure = |c| matches!(c, '\u{180}'..='\u{2FF}' | '\u{3CF}'..='\u{3FF}' | '\u{460}'..='\u{5CF}' | '\u{660}'..='\u{7FF}');
     sample.len() < 256
         && sample.iter().all(|byte| matches!(byte, 0..=0x7F | 0xA1..=0xDF))
         && !sample.windows(2).any(|pair| !pair.is_ascii() && pair.iter().any(u8::is_ascii_alphabetic))

@@ -165,7 +165,8 @@ impl TextReader {
                 Guess::Unknown => break "this does not look like UTF-8, UTF-16, GBK or Big5",
             }
         };
-        let ascii: String = self.bytes.iter().take_while(|byte| byte.is_ascii()).map(|&byte| char::from(byte)).collect();
+        let ascii: String =
+            self.bytes.iter().take_while(|byte| byte.is_ascii()).map(|&byte| char::from(byte)).collect();
         self.count_lines(&ascii);
         let cause = format!("{problem}; name its encoding with --encoding (such as gbk or big5)");
         Err(Error::malformed(&self.path, self.line, cause))

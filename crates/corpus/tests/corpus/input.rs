@@ -16,7 +16,10 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 fn lines(reader: TextReader) -> Result<Vec<String>, String> {
     let mut lines = LineReader::new(reader);
-    std::iter::from_fn(|| lines.next_line().map(|line| line.map(str::to_owned)).map_err(|e| e.to_string()).transpose()).collect()
+    std::iter::from_fn(|| {
+        lines.next_line().map(|line| line.map(str::to_owned)).map_err(|e| e.to_string()).transpose()
+    })
+    .collect()
 }
 
 #[test]
@@ -58,7 +61,9 @@ fn the_encoding_is_told_after_a_long_ascii_start() {
 fn a_doubtful_encoding_must_be_named() {
     let korean = "我 喜歡 喝 茶 。 他們 在 台北 的 學校 工作 。";
     let japanese = "これは日本語のぶんしょうです。きょうはとてもいいてんきですね。";
-    for (encoding, text) in [(GBK, "奶茶"), (GBK, "学习"), (BIG5, "奶茶"), (SHIFT_JIS, japanese), (EUC_KR, korean)] {
+    for (encoding, text) in
+        [(GBK, "奶茶"), (GBK, "学习"), (BIG5, "奶茶"), (SHIFT_JIS, japanese), (EUC_KR, korean)]
+    {
         let bytes = encoding.encode(&format!("ok\n{text}\n")).0.into_owned();
         let message = lines(reader(&bytes, 100, None)).unwrap_err();
         assert!(message.starts_with("sample, line 2:") && message.contains("--encoding"), "{message}");
@@ -76,7 +81,9 @@ fn short_utf8_is_not_doubted() {
 #[test]
 fn damage_is_an_error_with_its_line_or_a_counted_repair() {
     let bytes = [TEXT.replace('\n', "\r\n").as_bytes(), b"a\xFFb\n"].concat();
-    assert!(lines(reader(&bytes, 7, None)).unwrap_err().starts_with("sample, line 3: this is not valid UTF-8"));
+    assert!(
+        lines(reader(&bytes, 7, None)).unwrap_err().starts_with("sample, line 3: this is not valid UTF-8")
+    );
     let file = file([&bytes, "x".repeat(LineReader::LIMIT + 1).as_bytes(), b"\nend"].concat());
     let mut lossy = LineReader::open_lossy(file.path(), None).unwrap();
     let read: Vec<_> = std::iter::from_fn(|| lossy.next_line().unwrap().map(str::to_owned)).collect();
@@ -86,6 +93,8 @@ fn damage_is_an_error_with_its_line_or_a_counted_repair() {
 
 #[test]
 fn an_endless_line_and_a_cut_archive_are_refused() {
-    assert!(lines(TextReader::new("endless", std::io::repeat(b'x'), None)).unwrap_err().contains("over 4 MiB"));
+    assert!(
+        lines(TextReader::new("endless", std::io::repeat(b'x'), None)).unwrap_err().contains("over 4 MiB")
+    );
     assert!(lines(reader(&gzip(TEXT.as_bytes())[..30], 100, None)).unwrap_err().starts_with("sample:"));
 }

@@ -32,6 +32,8 @@ fn file(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
 
 /// CoNLL-U from rows with spaces for tabs; `~` is a space inside a column.
 fn conllu(rows: &str) -> String {
-    let line = |row: &str| if row.starts_with('#') { row.to_owned() } else { row.replace(' ', "\t").replace('~', " ") };
+    let line = |row: &str| {
+        if row.starts_with('#') { row.to_owned() } else { row.replace(' ', "\t").replace('~', " ") }
+    };
     rows.lines().map(|row| line(row.trim()) + "\n").collect()
 }

@@ -10,8 +10,8 @@ use tutti_corpus::{
 use crate::reader;
 
 const PIECES: [&str; 24] = [
-    "山", "𠮷", "。", "！", "」", "《", "\"", "\\", ".", "?", "Dr", "a", "7", "/", "(", ")", "#", "\u{301}", "\u{1}", " ",
-    "\t", "\u{3000}", "\n", "\r",
+    "山", "𠮷", "。", "！", "」", "《", "\"", "\\", ".", "?", "Dr", "a", "7", "/", "(", ")", "#", "\u{301}",
+    "\u{1}", " ", "\t", "\u{3000}", "\n", "\r",
 ];
 /// The pieces before this one are not white space.
 const SOLID: usize = 19;
@@ -19,7 +19,8 @@ const SOLID: usize = 19;
 /// Short texts, and ones with stretches past the sentence limit.
 fn text() -> impl Strategy<Value = String> {
     let repeats = prop_oneof![30 => Just(1), 1 => 500..2500_usize];
-    vec((select(&PIECES), repeats).prop_map(|(piece, count)| piece.repeat(count)), 0..40).prop_map(|pieces| pieces.concat())
+    vec((select(&PIECES), repeats).prop_map(|(piece, count)| piece.repeat(count)), 0..40)
+        .prop_map(|pieces| pieces.concat())
 }
 
 fn words() -> impl Strategy<Value = Vec<String>> {

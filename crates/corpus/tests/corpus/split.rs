@@ -27,7 +27,9 @@ fn endless_text_is_cut_between_graphemes() {
     for unit in ["山水", "山水，", "e\u{301}", "👨‍👩‍👧", "🇹🇼", "words "] {
         let text = unit.repeat(3000);
         let sentences = split(&text);
-        assert!(sentences.len() > 1 && sentences.iter().all(|sentence| sentence.len() <= Splitter::Text.limit()));
+        assert!(
+            sentences.len() > 1 && sentences.iter().all(|sentence| sentence.len() <= Splitter::Text.limit())
+        );
         assert!(unit == "山水" || sentences.iter().all(|sentence| sentence.ends_with(unit.trim())), "{unit}");
     }
 }

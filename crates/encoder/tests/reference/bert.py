@@ -11,7 +11,11 @@ from transformers import AutoTokenizer, FlaxBertModel
 LAYERS = [3, 6, 8]
 STRIDE = 32
 SENTENCES = {
-    "google-bert/bert-base-multilingual-cased": ["小猫在窗边睡着了。", "她用USB传了12张照片，很快。", "Otters juggle pebbles."],
+    "google-bert/bert-base-multilingual-cased": [
+        "小猫在窗边睡着了。",
+        "她用USB传了12张照片，很快。",
+        "Otters juggle pebbles.",
+    ],
 }
 
 
@@ -27,8 +31,17 @@ def cases(name, sentences):
             kept.append((states[layer][0, 1:-1] - norm["bias"]) / norm["scale"])
         values = np.concatenate(kept, axis=1).ravel()[::STRIDE]
         ids = inputs["input_ids"][0, 1:-1].tolist()
-        yield {"model": name, "text": text, "ids": ids, "states": [round(float(value), 2) for value in values]}
+        yield {
+            "model": name,
+            "text": text,
+            "ids": ids,
+            "states": [round(float(value), 2) for value in values],
+        }
 
 
-lines = [json.dumps(case, ensure_ascii=False, separators=(",", ":")) for item in SENTENCES.items() for case in cases(*item)]
+lines = [
+    json.dumps(case, ensure_ascii=False, separators=(",", ":"))
+    for item in SENTENCES.items()
+    for case in cases(*item)
+]
 print("[\n" + ",\n".join(lines) + "\n]")

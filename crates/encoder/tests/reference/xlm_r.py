@@ -33,7 +33,9 @@ def norm(x, name):
 
 
 table = weights.get_slice("roberta.embeddings.word_embeddings.weight")
-x = np.concatenate([table[token : token + 1] for token in ids]) + tensor("embeddings.token_type_embeddings.weight")
+x = np.concatenate([table[token : token + 1] for token in ids]) + tensor(
+    "embeddings.token_type_embeddings.weight"
+)
 x = norm(x + tensor("embeddings.position_embeddings.weight")[2 : 2 + len(ids)], "embeddings")
 kept = []
 for number in range(1, 9):

@@ -32,7 +32,7 @@ impl LocalTagger {
         let model = LinearTagger::load(bundle, file)?;
         for stacked in model.stacked() {
             let entry = bundle.manifest().worker(&stacked.name);
-            if !entry.is_some_and(|entry| entry.fingerprint == stacked.fingerprint) {
+            if entry.is_none_or(|entry| entry.fingerprint != stacked.fingerprint) {
                 return Err(bundle.damaged(file, format!("it was trained with another {}", stacked.name)));
             }
         }

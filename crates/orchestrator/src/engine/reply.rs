@@ -1,7 +1,7 @@
 //! Writes results as messages.
 
 use tutti_corpus::{Label, TagId};
-use tutti_model::{Family, Role};
+use tutti_model::Role;
 use tutti_protocol::{Limits, encode_tree, v1};
 
 use super::generation::{Generation, Worker};
@@ -95,14 +95,6 @@ pub(super) fn describe(generation: &Generation, limits: &Limits) -> v1::Describe
 }
 
 fn describe_worker(Worker { entry, pool, .. }: &Worker) -> v1::WorkerInfo {
-    let family = match entry.family {
-        Family::Linear => "linear",
-        Family::Hmm => "hmm",
-        Family::Pcfg => "pcfg",
-        Family::Dep => "dep",
-        Family::Encoder => "encoder",
-        Family::External => "external",
-    };
     let role = match entry.role {
         Role::Stack => "stack",
         Role::Optional => "optional",
@@ -111,7 +103,7 @@ fn describe_worker(Worker { entry, pool, .. }: &Worker) -> v1::WorkerInfo {
     };
     v1::WorkerInfo {
         name: entry.name.clone(),
-        family: family.to_owned(),
+        family: entry.family.name().to_owned(),
         role: role.to_owned(),
         fingerprint: entry.fingerprint.clone(),
         replicas: pool.replicas() as u32,

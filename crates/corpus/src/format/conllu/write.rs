@@ -17,7 +17,7 @@ pub fn write_conllu(out: &mut String, sentence: &Sentence) {
     let rows = sentence.tokens.iter().map(|token| Row {
         form: &token.form,
         upos: &token.label.upos,
- xpos: &token.label.xpos,
+        xpos: &token.label.xpos,
         arc: token.arc.as_ref(),
         space_after: token.space_after,
     });

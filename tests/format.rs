@@ -1,0 +1,37 @@
+//! Bundles that earlier releases stored. Never retrain these fixtures: a new format gets one of its own.
+
+mod common;
+
+use std::fs;
+
+use common::{fixture, stdout, tutti};
+use tutti_model::{Bundle, Vocabulary, files};
+
+#[test]
+fn a_bundle_of_format_1_gives_the_answers_that_it_gave() {
+    let recorded = fs::read_to_string(fixture("format-1.txt")).unwrap();
+    let answers: Vec<_> = recorded.split("$ ").skip(1).map(|block| block.split_once('\n').unwrap()).collect();
+    assert_eq!(answers.len(), 9);
+    for (arguments, expected) in answers {
+        let mut command = tutti();
+        command.args(arguments.split(' ')).arg("--model").arg(fixture("format-1"));
+        assert_eq!(stdout(command.arg(fixture("format-1-input.txt"))), expected, "{arguments}");
+    }
+}
+
+#[test]
+fn a_bundle_of_format_1_can_be_trained_further() {
+    assert!(
+        Bundle::open(&fixture("format-1"))
+            .unwrap()
+            .load::<Vocabulary>(files::VOCABULARY)
+            .unwrap()
+            .count("的")
+            > 0
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let mut train = tutti();
+    train.arg("train").arg(fixture("tiny.conllu")).arg("--from").arg(fixture("format-1"));
+    train.arg("--dev").arg(fixture("tiny-dev.conllu")).arg("--out").arg(folder.path().join("model"));
+    assert!(stdout(&mut train).contains("students"));
+}
