@@ -77,7 +77,6 @@ impl RawText {
                 continue;
             }
             let Some(reader) = self.readers.last_mut() else { return Ok(None) };
-            let repairs = reader.repairs();
             let Some(line) = reader.next_line()? else {
                 self.counts.huge += reader.skipped();
                 self.readers.pop();
@@ -86,7 +85,7 @@ impl RawText {
             let is_stray =
                 |c: char| (c.is_control() && !c.is_whitespace()) || c == char::REPLACEMENT_CHARACTER;
             let printable = line.replace(is_stray, "");
-            self.counts.stray += usize::from(printable.len() != line.len() || reader.repairs() > repairs);
+            self.counts.stray += usize::from(printable.len() != line.len());
             let text = without_markup(&printable);
             self.counts.markup += usize::from(text != printable);
             match text.trim() {

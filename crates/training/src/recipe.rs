@@ -97,7 +97,7 @@ impl Default for Settings {
         let plain = |learning| LinearRecipe { auto_tags: false, learning, ..linear.clone() };
         let taught =
             |learning: &Learning| Learning { epochs: 3, min_count: 2, prune: 0.1, ..learning.clone() };
-        let member = plain(Learning { prune: 0.15, ..linear.learning.clone() });
+        let member = plain(Learning { prune: 0.07, ..linear.learning.clone() });
         let students = [(1, 3), (0, 3), (1, 4), (0, 4)].map(|(order, window)| Student { order, window });
         Self {
             seed: 1,
@@ -117,11 +117,11 @@ impl Default for Settings {
                 ..Learning::default()
             }),
             bag: Bag {
-                samples: 4,
-                members: vec![Family::Linear, Family::Dep],
+                samples: 6,
+                members: vec![Family::Linear, Family::Pcfg],
                 linear: member.clone(),
                 hmm: HmmRecipe { members: 1, ..HmmRecipe::default() },
-                pcfg: PcfgRecipe { members: 1, ..PcfgRecipe::default() },
+                pcfg: PcfgRecipe::default(),
                 dep: DepRecipe {
                     beam: 4,
                     epochs: 4,

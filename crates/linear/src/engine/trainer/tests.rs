@@ -1,13 +1,13 @@
 use super::*;
 use crate::engine::key;
 
-/// Three labels. Only every third token shows its label; the others repeat the one before.
+/// Three labels. Four tokens share one, and only the two at the ends show it.
 struct Copying(Vec<Vec<TagId>>);
 
 impl Copying {
     fn new() -> Self {
         let mut rng = Rng::with_seed(7);
-        Self((0..60).map(|_| [[rng.u16(..3); 3], [rng.u16(..3); 3]].concat()[..4].to_vec()).collect())
+        Self((0..60).map(|_| vec![rng.u16(..3); 4]).collect())
     }
 }
 
@@ -55,6 +55,7 @@ fn the_crf_gradient_matches_finite_differences_of_the_enumerated_loss() {
         if order > 0 {
             trainer.model.transitions.weights.fill_with(|| rng.f32() - 0.5);
         }
+        task.0[0] = vec![0, 2, 2, 1];
         trainer.load(&mut task, 0, &mut rng);
         trainer.find_errors();
         assert!((f64::from(trainer.errors.loss) - enumerated_loss(&trainer)).abs() < 1e-4);
