@@ -35,7 +35,13 @@ pub fn cross_validate(treebank: Treebank, recipe: &Recipe) -> Result<CrossValida
         names.map(|name| Stacked { name, fingerprint: String::new(), shares_tags: true }).collect();
     let stack = side_by_side(&folds, |held| {
         let stacker = run.report.stage("stacker fold", |progress| {
-            run.stacker(&stacked, &held_out, &run.rest(held), run.training_data(&[], &raw.classes, progress))
+            run.stacker(
+                &run.recipe.stacker,
+                &stacked,
+                &held_out,
+                &run.rest(held),
+                run.training_data(&[], &raw.classes, progress),
+            )
         })?;
         let mut session = TagSession::new(LinearTagger::new(stacker, raw.classes.clone()));
         let words = |index: usize| run.treebank.examples[index].word_refs();

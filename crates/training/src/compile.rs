@@ -139,7 +139,11 @@ impl Run<'_> {
         entries
             .into_iter()
             .for_each(|(name, family, role, model)| put_worker(bundle, name, family, role, model));
-        self.accept_taught_workers(bundle)?;
+        if recipe.teach.iter().any(|&family| is_taught(family)) {
+            // The folds saw no model-labelled text, because its teacher had read every fold's tags.
+            let held_out = self.decode(&taught_by.bytes(files::HELD_OUT)?)?;
+            self.put_stackers(&recipe.stacker, bundle, &held_out, &classes)?;
+        }
         Ok(scores)
     }
 }

@@ -47,7 +47,7 @@ impl Run<'_> {
             bundle.put(files::CREDITS, format!("# Credits\n\n{lines}").into_bytes());
         }
         if !self.dev.is_empty() {
-            let draft = bundle.write(&self.work.join("draft"))?;
+            let (_folder, draft) = self.draft(&bundle)?;
             let mut calibration = Calibration::default();
             for (mode, curve, answers) in self.report.stage("scoring on dev", |_| self.modes(&draft))? {
                 // Half of dev is left for measuring how good the calibration is.

@@ -7,9 +7,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use sha2::{Digest, Sha256};
+use tempfile::TempDir;
 use tutti_corpus::{Encoding, Sentence, read_treebank};
 use tutti_model::{
-    BundleWriter, DataEntry, Example, Progress, Stored, TrainingData, Treebank, WordClasses, decode, encode,
+    Bundle, BundleWriter, DataEntry, Example, Progress, Stored, TrainingData, Treebank, WordClasses, decode,
+    encode,
 };
 use tutti_workers::ExternalConfig;
 
@@ -153,6 +155,13 @@ impl<'a> Run<'a> {
 
     pub fn decode<T: Stored>(&self, bytes: &[u8]) -> Result<T, Error> {
         decode(bytes, self.treebank.tag_set.len()).map_err(Error::at(&self.work))
+    }
+
+    /// An unfinished bundle, in a folder of this run's own that goes when it is dropped.
+    pub fn draft(&self, bundle: &BundleWriter) -> Result<(TempDir, Bundle), Error> {
+        let folder = tempfile::tempdir_in(&self.work).map_err(Error::at(&self.work))?;
+        let draft = bundle.write(&folder.path().join("bundle"))?;
+        Ok((folder, draft))
     }
 
     pub fn clean_up(&self) {

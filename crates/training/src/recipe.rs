@@ -87,6 +87,8 @@ pub(crate) struct Compile {
     /// The stacked workers that are replaced by taught ones.
     pub teach: Vec<Family>,
     pub teach_segmenter: bool,
+    /// For taught workers, which know words better than a stacker of the treebank alone could.
+    pub stacker: LinearRecipe,
     pub linear: LinearRecipe,
     pub segmenter: SegmenterRecipe,
 }
@@ -97,6 +99,7 @@ impl Default for Settings {
         let plain = |learning| LinearRecipe { auto_tags: false, learning, ..linear.clone() };
         let taught =
             |learning: &Learning| Learning { epochs: 3, min_count: 2, prune: 0.1, ..learning.clone() };
+        let stacking = Learning { rate: 0.03, dropout: 0.1, min_count: 2, ..Learning::default() };
         let member = plain(Learning { prune: 0.07, ..linear.learning.clone() });
         let students = [(1, 3), (0, 3), (1, 4), (0, 4)].map(|(order, window)| Student { order, window });
         Self {
@@ -109,13 +112,7 @@ impl Default for Settings {
             pcfg: PcfgRecipe::default(),
             dep: DepRecipe::default(),
             encoder: Table::new(),
-            stacker: plain(Learning {
-                epochs: 4,
-                rate: 0.03,
-                dropout: 0.1,
-                min_count: 2,
-                ..Learning::default()
-            }),
+            stacker: plain(stacking.clone()),
             bag: Bag {
                 samples: 6,
                 members: vec![Family::Linear, Family::Pcfg],
@@ -145,6 +142,12 @@ impl Default for Settings {
                 vote: true,
                 teach: Vec::new(),
                 teach_segmenter: false,
+                stacker: LinearRecipe {
+                    window: 1,
+                    lexicon: false,
+                    clusters: false,
+                    ..plain(Learning { epochs: 2, min_count: 300, ..stacking.clone() })
+                },
                 linear: plain(taught(&linear.learning)),
                 segmenter: SegmenterRecipe { learning: taught(&segmenter.learning), ..segmenter.clone() },
             },
@@ -169,6 +172,7 @@ impl Settings {
             outcome.map_err(|error| TrainError(format!("recipe.{section}: {error}")))
         };
         within("segmenter", self.segmenter.validate())?;
+        within("compile.stacker", self.compile.stacker.validate(tags))?;
         within("compile.segmenter", self.compile.segmenter.validate())?;
         for (section, recipe) in
             [("linear", &self.linear), ("stacker", &self.stacker), ("bag.linear", &self.bag.linear)]

@@ -29,14 +29,23 @@ pub fn train(job: &Job, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
         put_worker(&mut bundle, Family::Encoder.name(), Family::Encoder, Role::Optional, heads);
         held_out.workers.insert(Family::Encoder.name().into(), answers);
     }
-    run.put_stackers(&mut bundle, &held_out, &classes)?;
+    let is_taught = job.from.is_some() && has_taught_workers(&bundle.manifest);
+    let recipe = if is_taught { &run.recipe.compile.stacker } else { &run.recipe.stacker };
+    run.put_stackers(recipe, &mut bundle, &held_out, &classes)?;
 
     let mut students = Vec::new();
     if run.recipe.compile.enabled && !(job.raw.is_empty() && job.labelled.is_empty()) {
-        let taught_by = bundle.write(&run.work.join("teacher"))?;
+        let (_folder, taught_by) = run.draft(&bundle)?;
         students = run.compile(&taught_by, &mut bundle, teacher)?;
     }
     run.finish(bundle, students)
+}
+
+fn has_taught_workers(manifest: &Manifest) -> bool {
+    let compile = |setting: &str| manifest.recipe.get("compile")?.get(setting);
+    compile("teach").and_then(toml::Value::as_array).is_some_and(|families| !families.is_empty())
+        && compile("enabled").and_then(toml::Value::as_bool) == Some(true)
+        && manifest.data.iter().any(|entry| entry.role == "raw" || entry.role == "labelled")
 }
 
 #[derive(Clone, Copy)]
