@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+# Spark forks to start Java. Once gRPC has run in this process, its fork handlers can abort that child.
+os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
+
 from tutti import Tagger
 
 ROOT = Path(__file__).resolve().parents[2]
