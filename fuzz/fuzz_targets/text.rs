@@ -20,6 +20,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         for block in Blocks::new(reader(), format, 16).flatten() {
             for passage in block.passages() {
                 kept.push_str(passage.text);
+                spans.clear();
                 passage.given_words(&mut spans);
                 for output in [OutputFormat::Slash, OutputFormat::Conllu, OutputFormat::Json] {
                     let word = |span| TaggedWord { span, upos: "X", xpos: "", confidence: 0.5, arc: None };

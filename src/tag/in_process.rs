@@ -1,8 +1,8 @@
-//! Mode `fast` with no worker and no runtime: blocks are dealt to threads in turn, and collected in the same order.
+//! Mode `fast` with no worker and no runtime: a free thread takes the next block, and results keep the order.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 use anyhow::{Result, anyhow};
@@ -13,7 +13,7 @@ use super::InputArgs;
 use super::printer::Printer;
 
 const BLOCK_BYTES: usize = 32 << 10;
-/// How many blocks may wait on each side of a thread, so that a slow block does not idle the others.
+/// How many blocks each thread may be ahead of the output, so that a slow block does not idle the others.
 const BACKLOG: usize = 4;
 
 pub fn run(input: &InputArgs, model: Option<&Path>, format: OutputFormat, threads: usize) -> Result<()> {
@@ -31,16 +31,10 @@ pub fn run(input: &InputArgs, model: Option<&Path>, format: OutputFormat, thread
     let (mut session, mut out) = (Session::new(models), String::new());
     for block in blocks {
         out.clear();
-        tag_block(&mut session, &block?, format, &mut out);
+        session.write(&block?, format, &mut out);
         printer.print(&out)?;
     }
     Ok(())
-}
-
-fn tag_block(session: &mut Session, block: &Block, format: OutputFormat, out: &mut String) {
-    for passage in block.passages() {
-        format.write(out, &passage, session.tag(&passage, format == OutputFormat::Json));
-    }
 }
 
 /// The threads are not scoped, because after an error nobody should wait for the one that reads a pipe.
@@ -51,29 +45,29 @@ fn run_in_parallel(
     threads: usize,
     printer: &mut Printer,
 ) -> Result<()> {
-    let (mut inboxes, mut outboxes, mut handles) = (Vec::new(), Vec::new(), Vec::new());
+    let (order, results) = sync_channel(threads * BACKLOG);
+    let (source, mut handles) = (Arc::new(Mutex::new((blocks.fuse(), order))), Vec::new());
     for _ in 0..threads {
-        let (inbox, dealt) = sync_channel::<Result<Block, Error>>(BACKLOG);
-        let (done, outbox) = sync_channel(BACKLOG);
-        let models = models.clone();
+        let (source, models) = (source.clone(), models.clone());
+        // A block's place in the output is taken under the same lock as the block.
+        let take = move || {
+            let (blocks, order) = &mut *source.lock().ok()?;
+            let (block, (done, result)) = (blocks.next()?, sync_channel(1));
+            order.send(result).ok().map(|()| (block, done))
+        };
         handles.push(thread::Builder::new().spawn(move || {
             let mut session = None;
-            let _ = dealt.into_iter().try_for_each(|block| {
+            while let Some((block, done)) = take() {
                 let session = session.get_or_insert_with(|| Session::new(models.clone()));
                 let mut out = String::with_capacity(3 * BLOCK_BYTES);
-                done.send(block.map(|block| tag_block(session, &block, format, &mut out)).map(|()| out)).ok()
-            });
+                let _ = done.send(block.map(|block| session.write(&block, format, &mut out)).map(|()| out));
+            }
         })?);
-        inboxes.push(inbox);
-        outboxes.push(outbox);
     }
-    handles.push(thread::Builder::new().spawn(move || {
-        let _ = blocks.zip(inboxes.iter().cycle()).try_for_each(|(block, inbox)| inbox.send(block).ok());
-    })?);
+    drop(source);
 
-    for out in outboxes.iter().cycle().map_while(|outbox| outbox.recv().ok()) {
-        printer.print(&out?)?;
+    for result in results {
+        printer.print(&result.recv().map_err(|_| anyhow!("a tagging thread failed"))??)?;
     }
-    drop(outboxes);
     handles.into_iter().try_for_each(|handle| handle.join().map_err(|_| anyhow!("a tagging thread failed")))
 }

@@ -72,6 +72,7 @@ impl Job {
 fn request(block: &Block, keeps_tags: bool) -> v1::TagRequest {
     let mut words = Vec::new();
     let sentences = block.passages().map(|passage| {
+        words.clear();
         passage.given_words(&mut words);
         let tokens =
             passage.original.filter(|_| keeps_tags).into_iter().flat_map(|original| &original.tokens);

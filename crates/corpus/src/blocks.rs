@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::format::read_conllu_words;
+use crate::kernels::find_words;
 use crate::{Error, LineReader, Sentence, Splitter, TextReader};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,9 +42,8 @@ impl Passage<'_> {
         self.is_spaced || self.original.is_some()
     }
 
-    /// Replaces `words` with the byte ranges of the words that the input gives, if any.
+    /// Appends the byte ranges of the words that the input gives, if any.
     pub fn given_words(&self, words: &mut Vec<Range<usize>>) {
-        words.clear();
         if let Some(sentence) = self.original {
             let mut start = 0;
             for token in &sentence.tokens {
@@ -51,10 +51,7 @@ impl Passage<'_> {
                 start += token.form.len() + usize::from(token.space_after);
             }
         } else if self.is_spaced {
-            words.extend(self.text.split_whitespace().map(|word| {
-                let start = word.as_ptr().addr() - self.text.as_ptr().addr();
-                start..start + word.len()
-            }));
+            find_words(self.text, words);
         }
     }
 }

@@ -9,8 +9,8 @@ use std::path::Path;
 pub(crate) use conllu::{Row, write_new_rows, write_rows_over};
 pub use conllu::{read_conllu_words, write_conllu};
 pub use penn::{escape_brackets, unescape_brackets, write_tree};
-pub use slash::write_slash;
 pub(crate) use slash::write_slash_items;
+pub use slash::{SlashEndings, write_slash};
 
 use crate::{Encoding, Error, LineReader, Sentence};
 
@@ -80,14 +80,8 @@ fn too_many_words() -> String {
 }
 
 /// Appends text that must stay one item of a line, with `_` for its white space.
-#[inline]
 fn push_unspaced(out: &mut String, text: &str) {
-    // Only these bytes begin a white-space character, and most words have none of them.
-    if text.bytes().any(|byte| matches!(byte, 0..=b' ' | 0xC2 | 0xE1..=0xE3)) {
-        out.extend(text.chars().map(|character| if character.is_whitespace() { '_' } else { character }));
-    } else {
-        out.push_str(text);
-    }
+    out.extend(text.chars().map(|character| if character.is_whitespace() { '_' } else { character }));
 }
 
 fn or_blank(column: &str) -> &str {

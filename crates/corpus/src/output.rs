@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::format::{Row, write_new_rows, write_rows_over, write_slash_items};
+use crate::kernels::push_short;
 use crate::{Dependency, Passage};
 
 /// A word of a [`Passage`], and what was found out about it.
@@ -29,7 +30,7 @@ impl OutputFormat {
         self,
         out: &mut String,
         passage: &Passage<'a>,
-        words: impl Iterator<Item = TaggedWord<'a>>,
+        words: impl Iterator<Item = TaggedWord<'a>> + Clone,
     ) {
         let text = passage.text;
         match self {
@@ -54,20 +55,11 @@ impl OutputFormat {
             Self::Slash => {
                 let items = words
                     .map(|word| (&text[word.span], if word.xpos.is_empty() { word.upos } else { word.xpos }));
-                write_slash_items(out, may_hold_spaces(text), items);
+                write_slash_items(out, items);
             }
             Self::Json => write_json(out, passage, words),
         }
     }
-}
-
-/// Looks at bytes without a branch, which is far quicker than searching each word.
-fn may_hold_spaces(text: &str) -> bool {
-    let bytes = text.as_bytes();
-    let narrow =
-        bytes.iter().fold(false, |found, byte| found | matches!(byte, 0..=b' ' | 0xC2 | 0xE1 | 0xE2));
-    let thirds = bytes.iter().zip(bytes.iter().skip(2));
-    narrow | thirds.fold(false, |found, (&first, &third)| found | ((first == 0xE3) & (third == 0x80)))
 }
 
 fn write_json<'a>(out: &mut String, passage: &Passage, words: impl Iterator<Item = TaggedWord<'a>>) {
@@ -87,7 +79,7 @@ fn write_json<'a>(out: &mut String, passage: &Passage, words: impl Iterator<Item
             position += passage.text[counted..offset].chars().count();
             counted = offset;
             out.push_str(key);
-            out.push_str(digits.format(position));
+            push_short(out, digits.format(position));
         }
         // Adding 10000 pads the four decimals with zeros.
         let scaled = (word.confidence.clamp(0.0, 1.0) * 1e4 + 0.5) as u32;
@@ -98,6 +90,7 @@ fn write_json<'a>(out: &mut String, passage: &Passage, words: impl Iterator<Item
     out.push_str("]}\n");
 }
 
+#[inline(always)]
 fn push_string(out: &mut String, key: &str, mut text: &str) {
     out.push_str(key);
     out.push('"');
@@ -116,6 +109,6 @@ fn push_string(out: &mut String, key: &str, mut text: &str) {
         }
         text = &text[at + 1..];
     }
-    out.push_str(text);
+    push_short(out, text);
     out.push('"');
 }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
+use tutti_linear::kernels::prefetch;
 
 use crate::weights::{Key, LANES, Row, SLOTS, StoredWeights, WEIGHT_LIMIT, Weights, strength};
 
@@ -35,7 +36,12 @@ impl Perceptron {
         let mut changes: Vec<_> = self.pending.drain().filter(|(_, change)| *change != [0; LANES]).collect();
         // A map's order differs between processors, and the order decides who gets a bucket's last slot.
         changes.sort_unstable_by_key(|&(key, _)| key);
-        changes.iter().for_each(|&(key, _)| self.weights.prefetch(key));
+        for &(key, _) in &changes {
+            self.weights.prefetch(key);
+            (0..2).for_each(|end| {
+                prefetch(&self.history, self.weights.bucket(key) * SLOTS + end * (SLOTS - 1))
+            });
+        }
         for (key, change) in changes {
             let Some(slot) = self.weights.claim(key) else { continue };
             let old = self.weights.row(slot);

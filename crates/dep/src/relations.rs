@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use tutti_corpus::{Dependency, TagId};
+use tutti_linear::shuffle;
 use tutti_model::TrainError;
 
 use crate::features::{distance, templates};
 use crate::perceptron::{Perceptron, STEP};
-use crate::training::shuffle;
 use crate::weights::{Key, LANES, StoredWeights, Weights, key};
 use crate::words::{NO_TAG, Words};
 

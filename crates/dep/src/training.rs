@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use tutti_linear::{Linear, LinearRecipe, LinearTagger, TagSession};
+use tutti_linear::{Linear, LinearRecipe, LinearTagger, TagSession, shuffle};
 use tutti_model::{Example, TrainError, TrainingData};
 
 use crate::features::Group;
@@ -166,9 +166,4 @@ fn note_difference(
             }
         }
     }
-}
-
-/// By 32-bit draws, so that the order is the same on every platform.
-pub fn shuffle<T>(items: &mut [T], random: &mut Rng) {
-    (1..items.len()).for_each(|index| items.swap(index, random.u32(..=index as u32) as usize));
 }

@@ -64,7 +64,7 @@ impl Weights {
     }
 
     #[inline(always)]
-    fn bucket(&self, key: Key) -> usize {
+    pub fn bucket(&self, key: Key) -> usize {
         ((u64::from(key) * (self.memory.len() / size_of::<Bucket>()) as u64) >> 32) as usize
     }
 

@@ -24,6 +24,12 @@ pub(crate) fn log_band(count: u32, most: u32) -> u8 {
 /// Lexicons are cross-validated in this many parts, so that training meets unknown words as often as tagging will.
 pub(crate) const LEXICON_FOLDS: usize = 10;
 
+/// The first `gold` sentences are the treebank's. Raw text runs in documents, so its folds take runs of sentences:
+/// a new document brings new words.
+pub(crate) fn fold_of(sentence: usize, gold: usize) -> usize {
+    (if sentence < gold { sentence } else { sentence / 200 }) % LEXICON_FOLDS
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -10,6 +10,6 @@ mod tagger;
 #[cfg(test)]
 mod tests;
 
-pub use engine::{Learner, Learning};
+pub use engine::{Learner, Learning, shuffle};
 pub use segmenter::{GramCounts, GramLists, Hints, SegmentSession, Segmenter, SegmenterRecipe};
 pub use tagger::{AutoTags, Linear, LinearRecipe, LinearTagger, Stacked, TagCounts, TagSession, Votes};

@@ -100,6 +100,76 @@ fn the_tagger_answers_the_same_from_its_cache_and_keeps_given_tags() {
     assert_eq!(session.analyse(&[], &[], &[]), Analysis::default());
 }
 
+fn random_words(rng: &mut fastrand::Rng) -> Vec<&'static str> {
+    let words = ["我", "他們", "他们", "喝", "喜欢", "奶茶", "绿茶", "图书馆", "x300", "。"];
+    (0..rng.usize(..7)).map(|_| words[rng.usize(..words.len())]).collect()
+}
+
+#[test]
+fn sentences_cut_together_are_cut_as_they_are_alone() {
+    let mut rng = fastrand::Rng::with_seed(17);
+    for lean in [false, true] {
+        let recipe = SegmenterRecipe { lean, ..SegmenterRecipe::default() };
+        let trained = with_data(|data| Segmenter::train(data, &recipe, &GramLists::default()).unwrap());
+        let mut session = SegmentSession::new(Arc::new(trained));
+        let texts: Vec<String> = (0..200).map(|_| random_words(&mut rng).concat()).collect();
+        let (mut alone, mut words) = ((Vec::new(), Vec::new()), Vec::new());
+        for text in &texts {
+            session.cut(text, Hints::default(), &mut words);
+            alone.0.append(&mut words);
+            alone.1.push(alone.0.len());
+        }
+        let mut together = (Vec::new(), Vec::new());
+        texts.iter().for_each(|text| session.queue(text, Hints::default()));
+        session.cut_queued(&mut together.0, |end| together.1.push(end));
+        assert_eq!(together, alone);
+    }
+}
+
+#[test]
+fn sentences_tagged_together_are_tagged_as_they_are_alone_in_a_new_session() {
+    let mut rng = fastrand::Rng::with_seed(18);
+    for (window, order, lean) in [(1, 1, false), (2, 1, true), (3, 0, false), (4, 2, false), (1, 2, true)] {
+        let learning = Learning { order, ..Learning::default() };
+        let recipe = LinearRecipe { window, lean, learning, ..LinearRecipe::default() };
+        let tagger =
+            LinearTagger::new(with_data(|data| Linear::train(data, &recipe).unwrap()), Arc::default());
+        let (mut words, mut ends, mut alone) = (Vec::new(), Vec::new(), Vec::new());
+        for _ in 0..200 {
+            let sentence = random_words(&mut rng);
+            alone.extend_from_slice(TagSession::new(tagger.clone()).tag(&sentence, &[], &[]));
+            words.extend(sentence);
+            ends.push(words.len());
+        }
+        assert_eq!(TagSession::new(tagger).tag_together(&words, &ends), alone, "{recipe:?}");
+    }
+}
+
+#[test]
+fn answers_outlast_a_full_cache_and_hold_for_many_tags() {
+    // Tags past 64 need a second group of lanes. With no lexicon, every word is kept.
+    let tag_set = TagSet::new((0..70).map(|tag| Label::new(&tag.to_string(), "")).collect());
+    let spell = |number: u32| -> String {
+        [number % 1000, number / 1000].map(|part| char::from_u32(0x3400 + part).unwrap()).iter().collect()
+    };
+    let example =
+        |tag: u16| Example { words: vec![spell(tag.into())], tags: vec![tag], ..Example::default() };
+    let examples: Vec<Example> = (0..70).cycle().take(700).map(example).collect();
+    let (gold, recipe) =
+        (Vec::from_iter(&examples), LinearRecipe { lexicon: false, ..LinearRecipe::default() });
+    let train = |data: &TrainingData| {
+        Linear::train(&TrainingData { tag_set: &tag_set, gold: &gold, ..*data }, &recipe)
+    };
+    let mut session = TagSession::new(LinearTagger::new(with_data(train).unwrap(), Arc::default()));
+    for round in 0..25 {
+        let others: Vec<String> = (round * 2000..(round + 1) * 2000).map(spell).collect();
+        session.tag(&others.iter().map(String::as_str).collect::<Vec<_>>(), &[], &[]);
+        for example in &examples[..70] {
+            assert_eq!(session.tag(&example.word_refs(), &[], &[]), example.tags);
+        }
+    }
+}
+
 #[test]
 fn the_stacker_learns_whom_to_trust_and_falls_back_on_the_other() {
     let mut rng = fastrand::Rng::with_seed(11);

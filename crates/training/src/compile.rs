@@ -67,7 +67,11 @@ impl Run<'_> {
                 }
                 Lesson::Segmenter => {
                     let model = self.stage(&title(lesson), (&recipe.segmenter, &evidence), |progress| {
-                        let lists = crate::raw_stages::lists_of(&silver);
+                        let lists = crate::raw_stages::lists_of(if recipe.segmenter.reads_lists() {
+                            &silver
+                        } else {
+                            &[]
+                        });
                         Ok(encode(&Segmenter::train(
                             &TrainingData { progress, ..data },
                             &recipe.segmenter,

@@ -54,7 +54,7 @@ fn example(words: &[Labelled], tag_set: &TagSet) -> Option<Example> {
 }
 
 /// Reads tagged CoNLL-U, with `Confidence=` in MISC if there is one, until `max_words` is passed.
-pub fn read_labelled(
+fn read_labelled(
     path: &Path,
     encoding: Option<Encoding>,
     tag_set: &TagSet,

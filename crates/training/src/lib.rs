@@ -23,7 +23,7 @@ pub use compile::compile;
 pub use error::Error;
 pub use finish::{Score, Summary};
 pub use job::Job;
-pub use labelled::{Labelled, Teacher, read_labelled};
+pub use labelled::{Labelled, Teacher};
 pub use raw::{RawCounts, RawText};
 pub use recipe::Recipe;
 pub use train::train;

@@ -76,7 +76,7 @@ impl Run<'_> {
         let mut segmenter =
             self.stage("segmenter", recipe, |progress| train(&GramLists::default(), progress))?;
         let raw = self.hashes("raw");
-        if !raw.is_empty() && (recipe.auto_grams || recipe.accessor_variety || recipe.mutual_information) {
+        if !raw.is_empty() && recipe.reads_lists() {
             segmenter = self.stage("segmenter with raw text", (recipe, &raw), |progress| {
                 let mut counts = GramCounts::default();
                 cut_by(&segmenter)?

@@ -2,7 +2,8 @@
 
 use super::{WORD_LIMIT, or_blank, push_unspaced, too_many_words};
 use crate::error::excerpt;
-use crate::{Error, Label, LineReader, Sentence, Token};
+use crate::kernels::{count_spaces, push_short};
+use crate::{Error, Label, LineReader, Sentence, TagId, TagSet, Token};
 
 pub(super) fn read(lines: &mut LineReader) -> Result<Vec<Sentence>, Error> {
     let mut sentences = Vec::new();
@@ -31,31 +32,64 @@ fn parse_line(line: &str) -> Result<Vec<Token>, String> {
 
 /// Appends the sentence as one line.
 pub fn write_slash(out: &mut String, sentence: &Sentence) {
-    write_slash_items(
-        out,
-        true,
-        sentence.tokens.iter().map(|token| (token.form.as_str(), token.label.short())),
-    );
+    write_slash_items(out, sentence.tokens.iter().map(|token| (token.form.as_str(), token.label.short())));
 }
 
-/// Appends a line of forms and tags. Forms are searched for white space only if they `may_hold_spaces`.
+/// Appends a line of forms and tags.
 #[inline]
 pub(crate) fn write_slash_items<'a>(
     out: &mut String,
-    may_hold_spaces: bool,
-    items: impl Iterator<Item = (&'a str, &'a str)>,
+    items: impl Iterator<Item = (&'a str, &'a str)> + Clone,
 ) {
-    for (index, (form, tag)) in items.enumerate() {
-        if index > 0 {
-            out.push(' ');
-        }
-        if may_hold_spaces {
-            push_unspaced(out, form)
-        } else {
-            out.push_str(form)
-        }
-        out.push('/');
-        push_unspaced(out, or_blank(tag));
+    // White space inside an item is rare, and it is quicker to check the whole line than to search each word.
+    let start = out.len();
+    let count = push_items(out, items.clone(), push_short);
+    if count_spaces(&out[start..]) != count {
+        out.truncate(start);
+        push_items(out, items, push_unspaced);
     }
+    out.truncate(out.len() - usize::from(count > 0));
     out.push('\n');
+}
+
+/// Puts a space after each item, and counts them.
+#[inline(always)]
+fn push_items<'a>(
+    out: &mut String,
+    items: impl Iterator<Item = (&'a str, &'a str)>,
+    push: impl Fn(&mut String, &str),
+) -> usize {
+    let mut count = 0;
+    for (form, tag) in items {
+        push(out, form);
+        out.push('/');
+        push(out, or_blank(tag));
+        out.push(' ');
+        count += 1;
+    }
+    count
+}
+
+/// What follows a word for each tag of a set, made once.
+pub struct SlashEndings(Vec<String>);
+
+impl SlashEndings {
+    pub fn new(tag_set: &TagSet) -> Self {
+        let ending = |label: &Label| {
+            let mut ending = String::new();
+            push_items(&mut ending, [("", label.short())].into_iter(), push_unspaced);
+            ending
+        };
+        Self(tag_set.labels().iter().map(ending).collect())
+    }
+
+    /// Appends a line. There is at least one form, and none holds white space.
+    pub fn write(&self, out: &mut String, forms: &[&str], tags: &[TagId]) {
+        for (form, &tag) in forms.iter().zip(tags) {
+            push_short(out, form);
+            push_short(out, &self.0[usize::from(tag)]);
+        }
+        out.pop();
+        out.push('\n');
+    }
 }

@@ -28,10 +28,10 @@ impl LineReader {
         TextReader::open(path, encoding).map(Self::new)
     }
 
-    /// For raw text: invalid bytes become U+FFFD, and lines past [`Self::LIMIT`] are skipped. Both are counted.
+    /// For raw text: invalid bytes become U+FFFD, and lines past [`Self::LIMIT`] are skipped and counted.
     pub fn open_lossy(path: &Path, encoding: Option<Encoding>) -> Result<Self, Error> {
         let mut reader = TextReader::open(path, encoding)?;
-        reader.repairs = Some(0);
+        reader.repairs = true;
         Ok(Self::new(reader))
     }
 
@@ -62,10 +62,6 @@ impl LineReader {
     /// The number of the last line read, counted from 1.
     pub fn line_number(&self) -> usize {
         self.number
-    }
-
-    pub fn repairs(&self) -> usize {
-        self.reader.as_ref().and_then(|reader| reader.repairs).unwrap_or(0)
     }
 
     pub fn skipped(&self) -> usize {
@@ -103,7 +99,7 @@ impl LineReader {
             let end = memchr::memchr2(b'\n', b'\r', &rest[searched..]).map(|at| searched + at);
             searched = end.unwrap_or(rest.len());
             if searched > Self::LIMIT && !is_skipping {
-                if self.reader.as_ref().is_none_or(|reader| reader.repairs.is_none()) {
+                if self.reader.as_ref().is_none_or(|reader| !reader.repairs) {
                     return Err(
                         self.error_at(self.number + 1, format!("the line is over {} MiB", Self::LIMIT >> 20))
                     );

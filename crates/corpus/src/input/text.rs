@@ -31,8 +31,8 @@ pub struct TextReader {
     after_return: bool,
     /// Held back until the text before it has been handed over.
     failure: Option<Error>,
-    /// How many invalid sequences were replaced; `None` if they are errors.
-    pub(super) repairs: Option<usize>,
+    /// Whether invalid sequences are replaced, instead of being errors.
+    pub(super) repairs: bool,
 }
 
 impl TextReader {
@@ -59,7 +59,7 @@ impl TextReader {
             line: 1,
             after_return: false,
             failure: None,
-            repairs: None,
+            repairs: false,
         }
     }
 
@@ -156,7 +156,7 @@ impl TextReader {
                 Guess::Sure(encoding) => return Ok(encoding),
                 Guess::TooShort if !self.is_ended && self.bytes.len() < SAMPLE_LIMIT => self.fill()?,
                 // Raw text with a few stray bytes is still worth reading.
-                Guess::TooShort if self.repairs.is_some() && self.bytes.len() > 1024 => {
+                Guess::TooShort if self.repairs && self.bytes.len() > 1024 => {
                     return Ok(Encoding::UTF_8);
                 }
                 Guess::TooShort => {
@@ -181,14 +181,11 @@ impl TextReader {
                 text.reserve(rest.len() + 16);
                 let (result, read) = decoder.decode_to_string_without_replacement(rest, text, self.is_ended);
                 rest = &rest[read..];
-                match (result, &mut self.repairs) {
-                    (DecoderResult::InputEmpty, _) => break,
-                    (DecoderResult::OutputFull, _) => {}
-                    (DecoderResult::Malformed(..), Some(repairs)) => {
-                        *repairs += 1;
-                        text.push(char::REPLACEMENT_CHARACTER);
-                    }
-                    (DecoderResult::Malformed(..), None) => {
+                match result {
+                    DecoderResult::InputEmpty => break,
+                    DecoderResult::OutputFull => {}
+                    DecoderResult::Malformed(..) if self.repairs => text.push(char::REPLACEMENT_CHARACTER),
+                    DecoderResult::Malformed(..) => {
                         is_valid = false;
                         break;
                     }

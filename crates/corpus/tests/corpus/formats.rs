@@ -1,5 +1,6 @@
 use tutti_corpus::{
-    Format, Label, OutputFormat, Passage, Sentence, TaggedWord, Tree, read_treebank, write_conllu, write_tree,
+    Format, Label, OutputFormat, Passage, Sentence, SlashEndings, TagSet, TaggedWord, Tree, read_treebank,
+    write_conllu, write_tree,
 };
 
 use crate::{conllu, file};
@@ -99,4 +100,13 @@ fn the_deepest_tree_allowed_can_be_walked() {
     let mut written = String::new();
     write_tree(&mut written, &Format::Penn.parse(&text).unwrap()[0].tree.clone().unwrap());
     assert_eq!(written, text);
+}
+
+#[test]
+fn ready_made_endings_give_the_same_slash_line() {
+    let labels = [("NOUN", "NN"), ("VERB", ""), ("X", "a b"), ("", "")];
+    let tag_set = TagSet::new(labels.map(|(upos, xpos)| Label::new(upos, xpos)).to_vec());
+    let mut out = String::new();
+    SlashEndings::new(&tag_set).write(&mut out, &["茶", "/", "internationalisation", "x"], &[0, 1, 2, 3]);
+    assert_eq!(out, "茶/NN //VERB internationalisation/a_b x/_\n");
 }

@@ -79,7 +79,7 @@ fn short_utf8_is_not_doubted() {
 }
 
 #[test]
-fn damage_is_an_error_with_its_line_or_a_counted_repair() {
+fn damage_is_an_error_with_its_line_or_is_repaired() {
     let bytes = [TEXT.replace('\n', "\r\n").as_bytes(), b"a\xFFb\n"].concat();
     assert!(
         lines(reader(&bytes, 7, None)).unwrap_err().starts_with("sample, line 3: this is not valid UTF-8")
@@ -88,7 +88,7 @@ fn damage_is_an_error_with_its_line_or_a_counted_repair() {
     let mut lossy = LineReader::open_lossy(file.path(), None).unwrap();
     let read: Vec<_> = std::iter::from_fn(|| lossy.next_line().unwrap().map(str::to_owned)).collect();
     assert_eq!(read[2..], ["a\u{FFFD}b", "end"]);
-    assert_eq!((lossy.repairs(), lossy.skipped(), lossy.line_number()), (1, 1, 5));
+    assert_eq!((lossy.skipped(), lossy.line_number()), (1, 5));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::kernels::LANES;
 /// Spare token rows at each end of the score matrix, so that windows need no clipping.
 pub(crate) const MARGIN: usize = 6;
 
-/// The width of a token's row.
+/// The width of a token's row in training.
 pub(crate) fn stride(labels: usize) -> usize {
     labels.next_multiple_of(LANES)
 }
@@ -24,6 +24,27 @@ pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
     xxhash_rust::xxh3::xxh3_64(bytes)
 }
 
+/// Takes features. Token positions count from the first token, and may reach `MARGIN` past either end.
+pub(crate) trait Sink {
+    /// A feature with a weight for each label of `tokens` tokens, starting at `first`.
+    fn span(&mut self, key: u64, first: isize, tokens: usize);
+
+    /// A feature with one weight, whichever label it points at.
+    fn pointer(&mut self, key: u64, at: isize, label: TagId);
+
+    /// A feature of the token at `at`, and of `reach` tokens on each side.
+    #[inline(always)]
+    fn around(&mut self, key: u64, at: isize, reach: usize) {
+        self.span(key, at - reach as isize, 2 * reach + 1);
+    }
+}
+
+/// Where a token's row starts in the score matrix.
+#[inline(always)]
+pub(crate) fn offset(token: isize, stride: usize) -> u32 {
+    ((token + MARGIN as isize) as usize * stride) as u32
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Feature {
     pub key: u64,
@@ -31,7 +52,7 @@ pub(crate) struct Feature {
     pub width: u32,
 }
 
-/// A reusable list of features. Token positions count from the first token, and may reach `MARGIN` past either end.
+/// The features of a sentence in training.
 #[derive(Default)]
 pub(crate) struct Features {
     pub items: Vec<Feature>,
@@ -42,24 +63,17 @@ impl Features {
     pub fn new(labels: usize) -> Self {
         Self { items: Vec::new(), stride: stride(labels) }
     }
+}
 
-    /// A feature with a weight for each label of `tokens` tokens, starting at `first`.
+impl Sink for Features {
     #[inline(always)]
-    pub fn span(&mut self, key: u64, first: isize, tokens: usize) {
-        let offset = (first + MARGIN as isize) as usize * self.stride;
-        self.items.push(Feature { key, offset: offset as u32, width: (tokens * self.stride) as u32 });
+    fn span(&mut self, key: u64, first: isize, tokens: usize) {
+        let (offset, width) = (offset(first, self.stride), (tokens * self.stride) as u32);
+        self.items.push(Feature { key, offset, width });
     }
 
-    /// A feature of the token at `at`, and of `reach` tokens on each side.
     #[inline(always)]
-    pub fn around(&mut self, key: u64, at: isize, reach: usize) {
-        self.span(key, at - reach as isize, 2 * reach + 1);
-    }
-
-    /// A feature with one weight, whichever label it points at.
-    #[inline(always)]
-    pub fn pointer(&mut self, key: u64, at: isize, label: TagId) {
-        let offset = (at + MARGIN as isize) as usize * self.stride + usize::from(label);
-        self.items.push(Feature { key, offset: offset as u32, width: 1 });
+    fn pointer(&mut self, key: u64, at: isize, label: TagId) {
+        self.items.push(Feature { key, offset: offset(at, self.stride) + u32::from(label), width: 1 });
     }
 }

@@ -5,6 +5,7 @@
 //! every position of the window; or one cell, so that a weight is shared by whichever label a hint points at.
 
 mod features;
+mod format_1;
 mod lattice;
 mod learning;
 mod parameters;
@@ -12,9 +13,10 @@ mod table;
 mod trainer;
 mod transitions;
 
-pub(crate) use features::{Feature, Features, MARGIN, hash_bytes, key, stride};
+pub(crate) use features::{Feature, Features, MARGIN, Sink, hash_bytes, key, offset, stride};
 pub(crate) use lattice::Lattice;
 pub use learning::{Learner, Learning};
-pub(crate) use table::{Found, SCALE, Table, TableBuilder};
+pub(crate) use table::{Cell, SCALE, Table, TableBuilder, quantise};
+pub use trainer::shuffle;
 pub(crate) use trainer::{Instance, Task, Trained, train};
 pub(crate) use transitions::Transitions;

@@ -4,17 +4,17 @@ use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
 use super::Feature;
-use crate::kernels::prefetch;
+use crate::kernels::{Bucket, LANES, PIECE_LANES, find_all, prefetch};
 
 /// Labels that a rare feature may collect, per token that it was seen on.
 const LABELS_PER_SIGHTING: usize = 3;
 /// A rare feature spends a slot only on an error at least this large.
 const NOTABLE_ERROR: f32 = 0.05;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Row {
     start: u32,
-    width: u16,
+    pub width: u16,
     /// Equal to `width` in a dense row.
     capacity: u16,
 }
@@ -37,7 +37,9 @@ const FREE: u16 = u16::MAX;
 pub(crate) struct Parameters {
     /// Commonest first.
     pub keys: Vec<u64>,
-    rows: FxHashMap<u64, Row>,
+    /// From a key to its place in `rows`, counted from 1.
+    index: Vec<Bucket>,
+    rows: Vec<Row>,
     pub weights: Vec<f32>,
     /// For a weight of a sparse row, its offset within the row.
     offsets: Vec<u16>,
@@ -53,27 +55,42 @@ impl Parameters {
             let slots = count as usize * (width as usize).div_ceil(stride) * LABELS_PER_SIGHTING;
             if 2 * slots >= width as usize || slots > 256 { width as usize } else { slots }
         };
-        let mut rows = FxHashMap::with_capacity_and_hasher(seen.len(), Default::default());
+        let mut rows = vec![Row::default(); seen.len() + 1];
         let (mut size, mut sparse_from) = (0, 0);
         for dense in [true, false] {
             sparse_from = size;
-            for &(key, (count, width)) in &seen {
+            for (&(_, (count, width)), kept) in seen.iter().zip(&mut rows[1..]) {
                 let row =
                     Row { start: size as u32, width: width as u16, capacity: capacity(count, width) as u16 };
                 if row.is_dense() == dense {
-                    rows.insert(key, row);
+                    *kept = row;
                     size += usize::from(row.capacity);
                 }
             }
         }
-        let keys = seen.into_iter().map(|(key, _)| key).collect();
-        Self { keys, rows, weights: vec![0.0; size], offsets: vec![FREE; size - sparse_from], sparse_from }
+        let keys: Vec<u64> = seen.into_iter().map(|(key, _)| key).collect();
+        let index = Bucket::table(&keys.iter().copied().zip(1..).collect::<Vec<_>>());
+        let (weights, offsets) = (vec![0.0; size], vec![FREE; size - sparse_from]);
+        Self { keys, index, rows, weights, offsets, sparse_from }
     }
 
-    pub fn place(&self, feature: &Feature) -> Option<Placed> {
-        let row = *self.rows.get(&feature.key).filter(|row| u32::from(row.width) == feature.width)?;
-        prefetch(&self.weights, row.start as usize);
-        Some((row, feature.offset))
+    /// Replaces `placed` with the features that have weights. It works in passes, so that cache misses overlap.
+    pub fn place(&self, features: &[Feature], buffers: &mut (Vec<u64>, Vec<u32>), placed: &mut Vec<Placed>) {
+        let (keys, found) = buffers;
+        keys.clear();
+        keys.extend(features.iter().map(|feature| feature.key));
+        find_all(&self.index, keys, found);
+        found.iter().for_each(|&at| prefetch(&self.rows, at as usize));
+        placed.resize(features.len(), Placed::default());
+        let mut count = 0;
+        for (feature, &at) in features.iter().zip(&*found) {
+            let row = self.rows[at as usize];
+            prefetch(&self.weights, row.start as usize);
+            prefetch(&self.offsets, (row.start as usize).saturating_sub(self.sparse_from));
+            placed[count] = (row, feature.offset);
+            count += usize::from(u32::from(row.width) == feature.width);
+        }
+        placed.truncate(count);
     }
 
     fn offsets_range(&self, row: Row) -> std::ops::Range<usize> {
@@ -105,13 +122,48 @@ impl Parameters {
         }
     }
 
+    /// Zeroes and freezes the weights that earn less than `least`, and forgets features with none left.
+    ///
+    /// `squares` are the summed squared gradients, so `weight² × squares` estimates how much the loss would rise
+    /// without a weight. Weights that are stored together stay or go together.
+    pub fn prune(&mut self, squares: &mut [f32], stride: usize, least: f32) {
+        let Self { keys, rows, index, weights, offsets, sparse_from } = self;
+        let mut gains = Vec::new();
+        for row in rows.iter_mut() {
+            let part = |index: usize| {
+                let at = if row.is_dense() {
+                    index - row.start as usize
+                } else {
+                    usize::from(Some(offsets[index - *sparse_from]).filter(|&at| at != FREE)?)
+                };
+                // With as few labels as the segmenter has, a row is stored whole.
+                Some(if stride == LANES { 0 } else { (at - at % stride % PIECE_LANES) / LANES })
+            };
+            gains.clear();
+            gains.resize(usize::from(row.width).div_ceil(LANES), 0.0);
+            for index in row.range().filter(|&index| weights[index] != 0.0) {
+                part(index)
+                    .into_iter()
+                    .for_each(|part| gains[part] += weights[index].powi(2) * squares[index]);
+            }
+            for index in row.range().filter(|&index| part(index).is_none_or(|part| gains[part] < least)) {
+                // AdaGrad's step is then 0 for good.
+                (weights[index], squares[index]) = (0.0, f32::INFINITY);
+            }
+            if gains.iter().all(|&gain| gain < least) {
+                *row = Row::default();
+            }
+        }
+        let left = keys.iter().copied().zip(1..).filter(|&(_, at)| rows[at as usize].width > 0);
+        *index = Bucket::table(&left.collect::<Vec<_>>());
+    }
+
     /// Replaces `dense` with the key's weights; with nothing if it has none.
     pub fn read(&self, key: u64, dense: &mut Vec<f32>) {
+        let row = self.rows[Bucket::find(&self.index, key) as usize];
         dense.clear();
-        if let Some(&row) = self.rows.get(&key) {
-            dense.resize(usize::from(row.width), 0.0);
-            self.add_scores(&[(row, 0)], dense);
-        }
+        dense.resize(usize::from(row.width), 0.0);
+        self.add_scores(&[(row, 0)], dense);
     }
 }
 

@@ -7,6 +7,7 @@ use tutti_model::Progress;
 
 use super::parameters::{Parameters, Placed};
 use super::{Features, Lattice, Learner, Learning, MARGIN, Transitions, stride};
+use crate::kernels::prefetch;
 
 /// Training decodes over the labels this close to a token's best, and the true one.
 const BEAM: f32 = 6.0;
@@ -49,19 +50,29 @@ pub(crate) fn train(task: &mut impl Task, learning: &Learning, seed: u64, progre
     let mut order: Vec<usize> = (0..gold * repeats).map(|index| index % gold).chain(gold..all).collect();
     let mut trainer = Trainer::new(task, learning, &order, &mut rng);
     for epoch in 0..learning.epochs {
-        // By 32-bit draws, so that the order is the same on every platform.
-        (1..order.len()).for_each(|index| order.swap(index, rng.u32(..=index as u32) as usize));
+        shuffle(&mut order, &mut rng);
         for (done, &index) in order.iter().enumerate() {
+            let through = (epoch as f32 + done as f32 / order.len() as f32) / learning.epochs as f32;
             trainer.load(task, index, &mut rng);
             trainer.find_errors();
-            trainer.update();
+            trainer.update(learning.rate_at(through));
             if done % 1024 == 0 {
-                progress((epoch as f32 + done as f32 / order.len() as f32) / learning.epochs as f32);
+                progress(through);
             }
         }
         trainer.regularise();
+        if learning.min_gain > 0.0 && epoch + 1 < learning.epochs {
+            // The squares grow with each epoch.
+            let least = learning.min_gain * (epoch + 1) as f32;
+            trainer.model.parameters.prune(&mut trainer.history[0], stride(task.labels()), least);
+        }
     }
     trainer.finish()
+}
+
+/// By 32-bit draws, so that the order is the same on every platform.
+pub fn shuffle<T>(items: &mut [T], rng: &mut Rng) {
+    (1..items.len()).for_each(|index| items.swap(index, rng.u32(..=index as u32) as usize));
 }
 
 /// The gradient of a sentence's loss.
@@ -71,6 +82,8 @@ struct Errors {
     labels: Vec<(u32, f32)>,
     /// Where each row of the matrix starts in `labels`.
     row_starts: Vec<usize>,
+    /// The placed features that reach an error, each with where its errors start in `labels`.
+    reaching: Vec<(u32, u32)>,
     transitions: Vec<(usize, f32)>,
     loss: f32,
 }
@@ -82,6 +95,7 @@ struct Trainer<'a> {
     history: [Vec<f32>; 2],
     steps: f32,
     instance: Instance,
+    lookups: (Vec<u64>, Vec<u32>),
     placed: Vec<Placed>,
     scores: Vec<f32>,
     lattice: Lattice,
@@ -115,6 +129,7 @@ impl<'a> Trainer<'a> {
             model: Trained { parameters, transitions },
             steps: 0.0,
             instance,
+            lookups: Default::default(),
             placed: Vec::new(),
             scores: Vec::new(),
             lattice: Lattice::default(),
@@ -126,9 +141,14 @@ impl<'a> Trainer<'a> {
 
     fn load(&mut self, task: &mut impl Task, index: usize, rng: &mut Rng) {
         self.instance.refill(task, index, rng);
-        let kept = self.instance.features.items.iter().filter(|_| rng.f32() >= self.learning.dropout);
-        self.placed.clear();
-        self.placed.extend(kept.filter_map(|feature| self.model.parameters.place(feature)));
+        let features = &mut self.instance.features.items;
+        // Without a branch, because the draws cannot be predicted.
+        let mut kept = 0;
+        for index in 0..features.len() {
+            features[kept] = features[index];
+            kept += usize::from(rng.f32() >= self.learning.dropout);
+        }
+        self.model.parameters.place(&features[..kept], &mut self.lookups, &mut self.placed);
     }
 
     fn build_lattice(&mut self) {
@@ -213,24 +233,39 @@ impl<'a> Trainer<'a> {
         errors.row_starts.resize(instance.gold.len() + 2 * MARGIN, errors.labels.len());
     }
 
-    fn update(&mut self) {
+    fn update(&mut self, rate: f32) {
         let Self { model, errors, touched, learning, .. } = self;
         let stride = self.instance.features.stride as u32;
         touched.clear();
-        for &placed in &self.placed {
-            let from = errors.row_starts[(placed.1 / stride) as usize];
-            model
-                .parameters
-                .touch(placed, &errors.labels[from..], |index, error| touched.push((index, error)));
+        // Most features reach no error, so those that do are picked out first, without a branch.
+        errors.reaching.resize(self.placed.len(), (0, 0));
+        let mut count = 0;
+        for (index, &(row, offset)) in self.placed.iter().enumerate() {
+            let first = errors.row_starts[(offset / stride) as usize];
+            errors.reaching[count] = (index as u32, first as u32);
+            count += usize::from(
+                errors.labels.get(first).map_or(u32::MAX, |error| error.0) < offset + u32::from(row.width),
+            );
+        }
+        let squares = &self.history[0];
+        for &(index, first) in &errors.reaching[..count] {
+            model.parameters.touch(
+                self.placed[index as usize],
+                &errors.labels[first as usize..],
+                |index, error| {
+                    prefetch(squares, index);
+                    touched.push((index, error));
+                },
+            );
         }
         self.steps += 1.0;
         let step = match learning.learner {
-            Learner::Crf | Learner::Perceptron => learning.rate,
+            Learner::Crf | Learner::Perceptron => rate,
             Learner::PassiveAggressive => {
                 merge(touched);
                 let norm: f32 =
                     touched.iter().chain(&errors.transitions).map(|(_, error)| error * error).sum();
-                (errors.loss.max(0.0) / norm.max(1.0)).min(learning.rate)
+                (errors.loss.max(0.0) / norm.max(1.0)).min(rate)
             }
         };
         let [for_labels, for_transitions] = &mut self.history;

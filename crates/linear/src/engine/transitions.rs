@@ -1,6 +1,7 @@
 //! The weights of label pairs and triples.
 
 use serde::{Deserialize, Serialize};
+use tutti_corpus::TagSet;
 
 /// A second-order table grows with the cube of the tag set.
 pub(crate) const SECOND_ORDER_LABEL_LIMIT: usize = 200;
@@ -47,8 +48,10 @@ impl Transitions {
     }
 
     pub fn check(&self, labels: usize) -> Result<(), String> {
-        let fits =
-            self.labels == labels && self.order <= 2 && self.weights.len() == Self::size(labels, self.order);
+        let fits = self.labels == labels
+            && (1..=TagSet::LIMIT).contains(&labels)
+            && self.order <= 2
+            && self.weights.len() == Self::size(labels, self.order);
         let bounded = self.weights.iter().all(|weight| weight.abs() <= 40.0);
         (fits && bounded).then_some(()).ok_or_else(|| "its transitions do not fit the tag set".into())
     }

@@ -2,16 +2,24 @@
 
 mod buckets;
 mod candidates;
+mod costs;
+mod gram_costs;
+mod pieces;
 mod prefetch;
-mod rows;
+mod window;
 mod word_ends;
+mod word_hash;
 
-pub use buckets::{BUCKET_SLOTS, matching_slots};
-pub use candidates::near_best;
+pub use buckets::{BUCKET_SLOTS, Bucket, find_all};
+pub use candidates::{UNSETTLED, near_best, settle};
+pub use costs::{Costs, GROUP, push_costs};
+pub use gram_costs::{ShortGrams, subtract_long_gram, sum_short_grams};
+pub use pieces::{PIECE_LANES, PIECE_QUEUE, Piece, add_pieces};
 pub use prefetch::prefetch;
-pub use rows::{add_dense, add_rows};
-pub use word_ends::{CHAR_TAGS, Cut, best_word_ends};
+pub use window::subtract_window;
+pub use word_ends::{CHAR_TAGS, Cut, Moves, best_word_ends};
 pub(crate) use word_ends::{FOLLOWS, char_tag};
+pub use word_hash::word_hash;
 
-/// Rows of label scores are padded to a multiple of this.
+/// In training, and in the segmenter, rows of label scores are padded to a multiple of this.
 pub const LANES: usize = 8;

@@ -1,4 +1,7 @@
-//! Viterbi over the six character tags, unrolled over the twelve transitions that can occur.
+//! Viterbi over the six character tags, in one vector: only twelve transitions can occur.
+
+use multiversion::multiversion;
+use wide::i16x8;
 
 use super::LANES;
 
@@ -30,46 +33,75 @@ pub enum Cut {
     Forbidden,
 }
 
-/// Sets `ends[i]` to 1 where character `i` ends a word, and to 0 elsewhere. `scores` has a lane row per character.
-pub fn best_word_ends(
-    scores: &[i16],
-    cuts: &[Cut],
-    moves: &[[i64; CHAR_TAGS]; CHAR_TAGS],
-    ends: &mut Vec<u8>,
-) {
-    const NEVER: i64 = i64::MIN / 4;
-    ends.clear();
-    let mut best = [NEVER; CHAR_TAGS];
-    best[E] = 0;
-    // The back-pointers of a character share a byte: a bit each for S, B and M, then two for E.
-    ends.extend(scores.as_chunks::<LANES>().0.iter().zip(cuts).map(|(row, &cut)| {
-        let via = |from: usize, to: usize| best[from] + moves[from][to];
-        let pick = |a: i64, b: i64| (a.max(b), u8::from(b > a));
-        let (single, to_s) = pick(via(S, S), via(E, S));
-        let (begin, to_b) = pick(via(S, B), via(E, B));
-        let (middle, to_m) = pick(via(B3, M), via(M, M));
-        let (short, short_from) = pick(via(B, E), via(B2, E));
-        let (long, long_from) = pick(via(B3, E), via(M, E));
-        let (end, is_long) = pick(short, long);
-        let to_e = if is_long == 1 { 2 + long_from } else { short_from };
-        let mut next = [single, end, begin, via(B, B2), via(B2, B3), middle];
-        match cut {
-            Cut::Free => {}
-            Cut::Forced => [next[E], next[B2], next[B3], next[M]] = [NEVER; 4],
-            Cut::Forbidden => [next[S], next[B]] = [NEVER; 2],
-        }
-        best = std::array::from_fn(|tag| next[tag] + i64::from(row[tag]));
-        to_s | to_b << 1 | to_m << 2 | to_e << 3
-    }));
+/// The lanes beside the six tags': the end of a long word, and a copy of the end of a short one.
+const LONG_END: usize = 6;
+const SHORT_END: usize = 7;
+/// The two tags that each lane may come from.
+const SOURCES: [[usize; LANES]; 2] = [[S, B, S, B, B2, B3, B3, B], [E, B2, E, B, B2, M, M, B2]];
+const TARGETS: [usize; LANES] = [S, E, B, B2, B3, M, E, E];
 
-    const FIRST_SOURCE: [usize; 8] = [S, B, S, B, B2, B3, 0, 0];
-    const SHIFT: [u8; 8] = [0, 3, 1, 7, 7, 2, 7, 7];
-    const MASK: [u8; 8] = [1, 3, 1, 0, 0, 1, 0, 0];
-    let mut tag = if best[E] > best[S] { E } else { S };
+/// The tag before each tag, for each byte of back-pointers. A lane's bit says that its second source won, and the
+/// bit of `SHORT_END` that the long word did.
+static BEFORE: [[u8; LANES]; 256] = {
+    let (mut table, mut cell) = ([[0; LANES]; 256], 0);
+    while cell < 256 * LANES {
+        let (bits, tag) = (cell / LANES, cell % LANES);
+        let lane = if tag == E && bits >> SHORT_END == 1 { LONG_END } else { tag };
+        table[bits][tag] = SOURCES[bits >> lane & 1][lane] as u8;
+        cell += 1;
+    }
+    table
+};
+
+/// The weight of the move into each lane from each of its sources.
+pub struct Moves([i16x8; 2]);
+
+impl Moves {
+    pub fn new(weight: impl Fn(usize, usize) -> i16) -> Self {
+        Self(
+            SOURCES
+                .map(|sources| i16x8::from(std::array::from_fn(|lane| weight(sources[lane], TARGETS[lane])))),
+        )
+    }
+}
+
+#[inline(always)]
+fn pick(values: i16x8, lanes: [usize; LANES]) -> i16x8 {
+    let values = values.to_array();
+    i16x8::from(std::array::from_fn::<i16, LANES, _>(|lane| values[lanes[lane]]))
+}
+
+/// Sets `ends[i]` to 1 where character `i` ends a word, and to 0 elsewhere.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+pub fn best_word_ends(scores: &[[i16; LANES]], cuts: &[Cut], moves: &Moves, ends: &mut Vec<u8>) {
+    const NO: i16 = i16::MIN;
+    const ANY: i16 = i16::MAX;
+    /// In the order of `Cut`.
+    const CEILINGS: [[i16; LANES]; 3] = [
+        [ANY, ANY, ANY, ANY, ANY, ANY, NO, NO],
+        [ANY, NO, ANY, NO, NO, NO, NO, NO],
+        [NO, ANY, NO, ANY, ANY, ANY, NO, NO],
+    ];
+    let last_lane = i16x8::from([0, 0, 0, 0, 0, 0, 0, -1]);
+    let mut best = i16x8::from([NO, 0, NO, NO, NO, NO, NO, NO]);
+    ends.resize(cuts.len(), 0);
+    for ((pointers, row), &cut) in ends.iter_mut().zip(scores).zip(cuts) {
+        // Taking off the best so far keeps the sums within 16 bits.
+        let row =
+            i16x8::from(*row).saturating_sub(i16x8::splat(best.to_array().into_iter().fold(NO, i16::max)));
+        let first = pick(best, SOURCES[0]).saturating_add(moves.0[0]);
+        let second = pick(best, SOURCES[1]).saturating_add(moves.0[1]);
+        let ways = first.max(second);
+        let long = pick(ways, [S, LONG_END, B, B2, B3, M, LONG_END, LONG_END]);
+        *pointers = last_lane.select(long.simd_gt(ways), second.simd_gt(first)).to_bitmask() as u8;
+        best = ways.max(long).saturating_add(row).min(i16x8::from(CEILINGS[cut as usize]));
+    }
+
+    let mut tag = if best.to_array()[E] > best.to_array()[S] { E } else { S };
     for pointers in ends.iter_mut().rev() {
-        let before = FIRST_SOURCE[tag] + usize::from(*pointers >> SHIFT[tag] & MASK[tag]);
+        let before = BEFORE[usize::from(*pointers)][tag % LANES];
         *pointers = u8::from(tag <= E);
-        tag = before & 7;
+        tag = before.into();
     }
 }
 
@@ -82,8 +114,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(4);
         for round in 0..300 {
             let length = 1 + round % 9;
-            let scores: Vec<i16> = (0..length * LANES).map(|_| rng.i16(-99..99)).collect();
-            let moves = std::array::from_fn(|_| std::array::from_fn(|_| rng.i64(-99..99)));
+            let scores: Vec<i16> =
+                (0..length * LANES).map(|_| rng.i16(-99..99) * [1, 20][round % 2]).collect();
+            let moves = std::array::from_fn(|_| std::array::from_fn(|_| rng.i16(-99..99)));
             let mut cuts: Vec<Cut> = (0..length)
                 .map(|_| [Cut::Free, Cut::Free, Cut::Forced, Cut::Forbidden][rng.usize(..4)])
                 .collect();
@@ -102,13 +135,13 @@ mod tests {
             let all = (0..1u32 << length)
                 .map(|bits| (0..length).map(|i| (bits >> i & 1) as u8).collect::<Vec<_>>());
             let mut ends = Vec::new();
-            best_word_ends(&scores, &cuts, &moves, &mut ends);
+            best_word_ends(scores.as_chunks().0, &cuts, &Moves::new(|from, to| moves[from][to]), &mut ends);
             assert_eq!(score(&ends), all.filter_map(|ends| score(&ends)).max());
         }
     }
 
-    fn moves_between(moves: &[[i64; CHAR_TAGS]; CHAR_TAGS], from: usize, to: usize) -> i64 {
+    fn moves_between(moves: &[[i16; CHAR_TAGS]; CHAR_TAGS], from: usize, to: usize) -> i64 {
         assert!(FOLLOWS[from].contains(&to));
-        moves[from][to]
+        moves[from][to].into()
     }
 }

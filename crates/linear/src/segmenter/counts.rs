@@ -75,7 +75,7 @@ impl GramCounts {
                     *count = count.saturating_add(1);
                 }
                 // Punctuation bounds a word as surely as many different neighbours do.
-                let (is_new, is_mark) = (gram.count == 1, |symbol: &Symbol| symbol.kind == Kind::Symbol);
+                let (is_new, is_mark) = (gram.count == 1, |symbol: &Symbol| symbol.is(Kind::Symbol));
                 for (side, shorter, neighbour) in [(0, suffix, &symbols[start]), (1, prefix, symbol)] {
                     if length > 2 && (is_new || is_mark(neighbour)) {
                         let grow = |gram: &mut Counted| {

@@ -15,29 +15,40 @@ pub(super) struct Rulings<'a> {
     pub cuts: &'a mut [Cut],
 }
 
+/// The rulings that a character may call for, as bits. Most sentences need none.
+pub(super) type Rules = u32;
+pub(super) const RUNS: Rules = 1;
+pub(super) const GRAPHEMES: Rules = 2;
+pub(super) const SPACES: Rules = 4;
+pub(super) const RULE_BITS: u32 = 3;
+
+pub(super) fn rules_for(typed: char, symbol: Symbol) -> Rules {
+    let may_run = symbol.is(Kind::Digit) || symbol.is_cased() || typed == '@';
+    let needs = [(RUNS, may_run), (GRAPHEMES, !stands_alone(typed)), (SPACES, symbol.is(Kind::Space))];
+    needs.into_iter().filter(|&(_, needed)| needed).fold(0, |rules, (rule, _)| rules | rule)
+}
+
 /// Characters that never join a neighbour in a grapheme cluster.
-#[inline(always)]
-pub(super) fn stands_alone(c: char) -> bool {
+fn stands_alone(c: char) -> bool {
     matches!(c, '\u{4E00}'..='\u{9FFF}' | '\u{3000}'..='\u{3029}' | '\u{FF01}'..='\u{FF5E}' | '\0'..='\u{2FF}' | '\u{2010}'..='\u{2027}')
 }
 
 impl Rulings<'_> {
+    #[inline(always)]
     fn is(&self, index: usize, set: &str) -> bool {
-        self.symbols
-            .get(index)
-            .is_some_and(|symbol| symbol.value < 128 && set.contains(symbol.value as u8 as char))
+        self.symbols.get(index).is_some_and(|symbol| set.bytes().any(|byte| symbol.value() == byte.into()))
     }
 
     fn is_ascii_word(&self, index: usize) -> bool {
         self.symbols
             .get(index)
-            .is_some_and(|symbol| symbol.value < 128 && (symbol.value as u8).is_ascii_alphanumeric())
+            .is_some_and(|symbol| symbol.value() < 128 && (symbol.value() as u8).is_ascii_alphanumeric())
     }
 
     fn starts_with(&self, index: usize, text: &str) -> bool {
         self.symbols[index..]
             .iter()
-            .map(|symbol| symbol.value)
+            .map(|symbol| symbol.value())
             .take(text.len())
             .eq(text.bytes().map(u32::from))
     }
@@ -54,15 +65,16 @@ impl Rulings<'_> {
     pub fn join_runs(&mut self, text: &str, unspaced: bool) {
         let (mut index, mut settled) = (0, 0);
         while let Some(symbol) = self.symbols.get(index) {
-            if symbol.value >= 0x600 {
+            // The comma is by far the commonest mark, and joins nothing.
+            if (symbol.value() >= 0x600) | (symbol.value() == u32::from(b',')) {
                 index += 1;
                 continue;
             }
-            let before = index.checked_sub(1).map_or(Kind::Edge, |before| self.symbols[before].kind);
-            let joins = |kind: Kind| kind == Kind::Digit || (unspaced && kind.is_cased());
-            if joins(before) && joins(symbol.kind) {
+            let before = index.checked_sub(1).map_or(Symbol::EDGE, |before| self.symbols[before]);
+            let joins = |symbol: Symbol| symbol.is(Kind::Digit) || (unspaced && symbol.is_cased());
+            if joins(before) && joins(*symbol) {
                 self.cuts[index] = Cut::Forbidden;
-            } else if before == Kind::Digit && self.is(index, ".") && self.is(index + 1, "0") {
+            } else if before.is(Kind::Digit) && self.is(index, ".") && self.is(index + 1, "0") {
                 self.cuts[index..index + 2].fill(Cut::Forbidden);
             }
             let address = if self.is(index, ":.@") { self.address(text, settled, index) } else { None };
@@ -115,7 +127,7 @@ impl Rulings<'_> {
 
     /// White space is always a boundary.
     pub fn part_at_spaces(&mut self) {
-        for index in (0..self.symbols.len()).filter(|&index| self.symbols[index].kind == Kind::Space) {
+        for index in (0..self.symbols.len()).filter(|&index| self.symbols[index].is(Kind::Space)) {
             self.keep_whole(index..index + 1);
         }
     }

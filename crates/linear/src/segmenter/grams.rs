@@ -1,9 +1,10 @@
 //! The segmenter's feature keys, for training and serving alike. The numbers are part of the bundle format.
 
+use bytemuck::{Pod, Zeroable};
 use tutti_corpus::fold_char;
 
 use crate::chars::{Kind, plain};
-use crate::engine::{Features, key};
+use crate::engine::key;
 use crate::kernels::char_tag;
 
 /// The longest n-gram that has weights of its own.
@@ -15,26 +16,46 @@ pub(super) const ROOT: u64 = 201;
 const JUMP: u64 = 202;
 const KINDS: u64 = 203;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Symbol {
-    pub value: u32,
-    pub kind: Kind,
-}
+/// A character as features see it, above four bits for its type.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
+pub(super) struct Symbol(u32);
 
 impl Symbol {
     /// Stands before and after each sentence.
-    pub const EDGE: Self = Self { value: 0x11_0000, kind: Kind::Edge };
+    pub const EDGE: Self = Self(0x11_0000 << 4 | Kind::Edge as u32);
+    /// Keeps the edge of one sentence from reaching the next. No n-gram holds it.
+    pub const BLANK: Self = Self(0x11_0001 << 4 | Kind::Edge as u32);
 
     pub fn of(typed: char) -> Self {
         let folded = fold_char(typed);
         let kind = Kind::of(folded);
-        Self { value: plain(folded, kind), kind }
+        Self(plain(folded, kind) << 4 | kind as u32)
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> u32 {
+        self.0 >> 4
+    }
+
+    #[inline(always)]
+    fn kind_number(self) -> u32 {
+        self.0 & 15
+    }
+
+    #[inline(always)]
+    pub fn is(self, kind: Kind) -> bool {
+        self.kind_number() == kind as u32
+    }
+
+    pub fn is_cased(self) -> bool {
+        self.is(Kind::Lower) || self.is(Kind::Upper)
     }
 
     /// The key of an n-gram with this symbol added.
     #[inline(always)]
     pub fn after(self, gram: u64) -> u64 {
-        key(gram, self.value.into())
+        key(gram, self.value().into())
     }
 }
 
@@ -44,15 +65,32 @@ pub(super) fn reach(length: usize) -> (usize, usize) {
     if length == 1 { (2, 5) } else { (1, length + 2) }
 }
 
-/// Adds the features that are no n-gram: the jump bigram and the character types. `symbols` has both edges.
-#[inline]
-pub(super) fn add_patterns(symbols: &[Symbol], features: &mut Features) {
-    let mut kinds = symbols.iter().take(3).fold(0, |kinds, symbol| kinds << 4 | symbol.kind as u64);
-    for (at, three) in symbols.windows(3).enumerate() {
-        kinds = (kinds << 4 | symbols.get(at + 3).map_or(0, |symbol| symbol.kind as u64)) & 0xF_FFFF;
-        features.span(key(KINDS, kinds), at as isize, 1);
-        features.span(key(JUMP, u64::from(three[0].value) << 32 | u64::from(three[2].value)), at as isize, 1);
-    }
+/// For each character, the types of the five around it. `symbols` has both edges.
+#[inline(always)]
+pub(super) fn kind_patterns(symbols: &[Symbol]) -> impl Iterator<Item = u32> {
+    let mut kinds = symbols.iter().take(3).fold(0, |kinds, symbol| kinds << 4 | symbol.kind_number());
+    (3..symbols.len() + 1).map(move |last| {
+        kinds = (kinds << 4 | symbols.get(last).map_or(0, |symbol| symbol.kind_number())) & 0xF_FFFF;
+        kinds
+    })
+}
+
+pub(super) fn kinds_key(pattern: u32) -> u64 {
+    key(KINDS, pattern.into())
+}
+
+/// For each character, the key of the bigram that jumps over it.
+#[inline(always)]
+pub(super) fn jump_keys(symbols: &[Symbol]) -> impl Iterator<Item = u64> {
+    symbols.windows(3).map(|three| key(JUMP, u64::from(three[0].value()) << 32 | u64::from(three[2].value())))
+}
+
+/// The features that are no n-gram, each with its character.
+pub(super) fn patterns(symbols: &[Symbol], lean: bool) -> impl Iterator<Item = (isize, u64)> {
+    let both = (0..).zip(kind_patterns(symbols).zip(jump_keys(symbols)));
+    both.flat_map(move |(at, (kinds, jump))| {
+        [(at, kinds_key(kinds)), (at, jump)].into_iter().take(if lean { 1 } else { 2 })
+    })
 }
 
 /// Spells out a sentence between its edges, with a tag per character. A space is a word of its own.

@@ -4,21 +4,24 @@
 //! summed into one row after training. Rows are marked where a longer n-gram continues them, so the table is also a
 //! trie, and one pass over a sentence finds all of its n-grams and lexicon words.
 
+mod alphabet;
 mod counts;
 mod cuts;
 mod grams;
+mod scoring;
 mod session;
 mod training;
 
 use std::sync::Arc;
 
 pub use counts::{GramCounts, GramLists};
+use scoring::Cost;
 use serde::{Deserialize, Serialize};
 pub use session::{Hints, SegmentSession};
 use tutti_model::{Bundle, BundleError, Stored, files};
 
 use crate::Learning;
-use crate::engine::{Table, Transitions};
+use crate::engine::Table;
 use crate::kernels::CHAR_TAGS;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +35,8 @@ pub struct SegmenterRecipe {
     pub accessor_variety: bool,
     /// Whether the mutual information of two characters in raw text is a feature.
     pub mutual_information: bool,
+    /// For speed: no jump bigrams, and no long words that the teacher gave only once.
+    pub lean: bool,
     pub learning: Learning,
 }
 
@@ -42,8 +47,16 @@ impl Default for SegmenterRecipe {
             auto_grams: true,
             accessor_variety: true,
             mutual_information: true,
+            lean: false,
             learning: Learning::default(),
         }
+    }
+}
+
+impl SegmenterRecipe {
+    /// Whether any feature comes from counts in raw text.
+    pub fn reads_lists(&self) -> bool {
+        self.auto_grams || self.accessor_variety || self.mutual_information
     }
 }
 
@@ -51,8 +64,7 @@ impl Default for SegmenterRecipe {
 pub struct Segmenter {
     /// Whether the treebank's words mostly stand without spaces. Then a run of letters and digits is never cut.
     unspaced: bool,
-    transitions: Transitions,
-    table: Table,
+    table: Table<Cost>,
 }
 
 impl Segmenter {
@@ -63,7 +75,6 @@ impl Segmenter {
 
 impl Stored for Segmenter {
     fn check(&self, _tags: usize) -> Result<(), String> {
-        self.transitions.check(CHAR_TAGS)?;
-        self.table.check()
+        self.table.transitions.check(CHAR_TAGS)
     }
 }

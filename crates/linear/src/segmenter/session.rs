@@ -4,11 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Segmenter;
-use super::cuts::{Rulings, stands_alone};
-use super::grams::{LONGEST, ROOT, Symbol, add_patterns, reach};
+use super::alphabet::Alphabet;
+use super::cuts::{GRAPHEMES, RUNS, Rulings, SPACES};
+use super::grams::Symbol;
+use super::scoring::Scorer;
 use crate::chars::Kind;
-use crate::engine::{Features, Found, MARGIN, SCALE};
-use crate::kernels::{CHAR_TAGS, Cut, LANES, best_word_ends};
+use crate::engine::SCALE;
+use crate::kernels::{Cut, Moves, best_word_ends};
 
 /// What is known of the cuts beforehand.
 #[derive(Clone, Copy, Default)]
@@ -21,138 +23,108 @@ pub struct Hints<'a> {
 
 pub struct SegmentSession {
     segmenter: Arc<Segmenter>,
-    moves: [[i64; CHAR_TAGS]; CHAR_TAGS],
-    /// The symbol of each character of the basic plane met so far.
-    seen: Vec<Option<Symbol>>,
+    moves: Moves,
+    alphabet: Alphabet,
+    /// The texts that wait, one after another. Each has an edge on both sides, and then a blank.
     symbols: Vec<Symbol>,
+    unigrams: Vec<u32>,
     offsets: Vec<usize>,
     cuts: Vec<Cut>,
-    /// The n-grams still growing: key and start.
-    open: Vec<(u64, u32)>,
-    starts: Vec<u32>,
-    features: Features,
-    found: Found,
-    scores: Vec<i16>,
+    /// Where each text's characters are in those four.
+    texts: Vec<Range<usize>>,
+    scorer: Scorer,
     ends: Vec<u8>,
 }
 
 impl SegmentSession {
     pub fn new(segmenter: Arc<Segmenter>) -> Self {
-        let transitions = &segmenter.transitions;
-        let weight = |from, to| (transitions.weights[transitions.pair(from, to)] * SCALE).round() as i64;
+        let transitions = &segmenter.table.transitions;
+        let weight = |from, to| (transitions.weights[transitions.pair(from, to)] * SCALE).round() as i16;
         Self {
-            moves: std::array::from_fn(|from| std::array::from_fn(|to| weight(from, to))),
+            moves: Moves::new(weight),
+            alphabet: Alphabet::new(&segmenter.table),
             segmenter,
-            seen: vec![None; 1 << 16],
             symbols: Vec::new(),
+            unigrams: Vec::new(),
             offsets: Vec::new(),
             cuts: Vec::new(),
-            open: Vec::new(),
-            starts: Vec::new(),
-            features: Features::new(CHAR_TAGS),
-            found: Found::new(),
-            scores: Vec::new(),
+            texts: Vec::new(),
+            scorer: Scorer::new(),
             ends: Vec::new(),
         }
     }
 
     /// Replaces `words` with byte ranges that cover all of `text` but its white space.
     pub fn cut(&mut self, text: &str, hints: Hints, words: &mut Vec<Range<usize>>) {
-        self.read(text, hints);
-        self.scores.clear();
-        self.scores.resize((self.cuts.len() + 2 * MARGIN) * LANES, 0);
-        if hints.proposed.is_none() {
-            self.score();
-        }
-        best_word_ends(&self.scores[MARGIN * LANES..], &self.cuts, &self.moves, &mut self.ends);
-
-        // Written without a branch, because word ends cannot be predicted.
         words.clear();
-        words.resize(self.ends.len() + 1, 0..0);
-        let (mut count, mut start) = (0, 0);
-        for ((&is_end, &end), symbol) in self.ends.iter().zip(&self.offsets[1..]).zip(&self.symbols[1..]) {
-            words[count] = start..end;
-            count += usize::from(is_end & u8::from(symbol.kind != Kind::Space));
-            start = std::hint::select_unpredictable(is_end == 1, end, start);
+        self.queue(text, hints);
+        self.cut_queued(words, |_| {});
+    }
+
+    /// Appends the words of each text that waits, and tells `ended` where in `words` they end.
+    /// Several sentences together are cut sooner than one by one.
+    pub fn cut_queued(&mut self, words: &mut Vec<Range<usize>>, mut ended: impl FnMut(usize)) {
+        let Self { segmenter, moves, symbols, unigrams, offsets, cuts, texts, scorer, ends, .. } = self;
+        if texts.is_empty() {
+            return;
+        }
+        let (scores, mut count) = (scorer.score(&segmenter.table, symbols, unigrams), words.len());
+        words.resize(count + symbols.len(), 0..0);
+        for text in texts.drain(..) {
+            best_word_ends(&scores[text.start - 1..], &cuts[text.clone()], moves, ends);
+            // Written without a branch, because word ends cannot be predicted.
+            let (mut start, words) = (0, &mut words[..]);
+            for ((&is_end, &end), symbol) in ends.iter().zip(&offsets[text.start + 1..]).zip(&symbols[text]) {
+                words[count] = start..end;
+                count += usize::from(is_end & u8::from(!symbol.is(Kind::Space)));
+                start = std::hint::select_unpredictable(is_end == 1, end, start);
+            }
+            ended(count);
         }
         words.truncate(count);
     }
 
-    fn read(&mut self, text: &str, hints: Hints) {
-        self.symbols.clear();
-        self.symbols.push(Symbol::EDGE);
-        self.offsets.clear();
-        let (mut all_alone, mut has_space) = (true, false);
-        for (offset, c) in text.char_indices() {
-            let symbol = match self.seen.get_mut(c as usize) {
-                Some(seen) => *seen.get_or_insert_with(|| Symbol::of(c)),
-                None => Symbol::of(c),
-            };
-            all_alone &= stands_alone(c);
-            has_space |= symbol.kind == Kind::Space;
-            self.symbols.push(symbol);
-            self.offsets.push(offset);
+    /// Adds a text to those that wait.
+    pub fn queue(&mut self, text: &str, hints: Hints) {
+        let Self { segmenter, alphabet, symbols, unigrams, offsets, cuts, texts, .. } = self;
+        let first = texts.last().map_or(1, |text| text.end + 3);
+        let (end, edge, mut rules) = (first + text.chars().count(), alphabet.edge, 0);
+        symbols.resize(end + 2, Symbol::BLANK);
+        unigrams.resize(end + 2, 0);
+        offsets.resize(end + 2, 0);
+        cuts.truncate(first);
+        cuts.resize(end, Cut::Free);
+        let slots = symbols[first..].iter_mut().zip(&mut unigrams[first..]).zip(&mut offsets[first..]);
+        for (((symbol, unigram), offset), (at, c)) in slots.zip(text.char_indices()) {
+            let letter = alphabet.letter(c, &segmenter.table);
+            (*symbol, *unigram, *offset) = (letter.symbol, letter.unigram(), at);
+            rules |= letter.rules();
         }
-        self.cuts.clear();
-        self.cuts.resize(self.offsets.len(), Cut::Free);
-        self.offsets.push(text.len());
+        (symbols[first - 1], symbols[end], symbols[end + 1]) = (edge.symbol, edge.symbol, Symbol::BLANK);
+        (unigrams[first - 1], unigrams[end], unigrams[end + 1]) = (edge.unigram(), edge.unigram(), 0);
+        offsets[end] = text.len();
+        texts.push(first..end);
 
-        let mut rulings =
-            Rulings { symbols: &self.symbols[1..], offsets: &self.offsets, cuts: &mut self.cuts };
-        rulings.join_runs(text, self.segmenter.unspaced);
-        if !all_alone {
+        let (offsets, cuts) = (&offsets[first..=end], &mut cuts[first..]);
+        let mut rulings = Rulings { symbols: &symbols[first..end], offsets, cuts };
+        if rules & RUNS != 0 {
+            rulings.join_runs(text, segmenter.unspaced);
+        }
+        if rules & GRAPHEMES != 0 {
             rulings.join_graphemes(text);
         }
-        if has_space {
+        if rules & SPACES != 0 {
             rulings.part_at_spaces();
         }
         if let Some(ends) = hints.proposed {
             rulings.follow(ends);
         }
         for word in hints.fixed.iter().filter(|word| word.start < word.end) {
-            if let [Ok(start), Ok(end)] =
-                [word.start, word.end].map(|offset| self.offsets.binary_search(&offset))
+            if let [Ok(start), Ok(end)] = [word.start, word.end].map(|offset| offsets.binary_search(&offset))
             {
                 rulings.keep_whole(start..end);
             }
         }
-        self.cuts.iter_mut().take(1).for_each(|first| *first = Cut::Forced);
-        self.symbols.push(Symbol::EDGE);
-    }
-
-    /// Grows all n-grams together, a character a round, so that each round's cache misses overlap.
-    fn score(&mut self) {
-        let Self { segmenter, symbols, open, starts, features, found, scores, .. } = self;
-        let table = &segmenter.table;
-        features.items.clear();
-        add_patterns(symbols, features);
-        table.add(&features.items, found, scores);
-
-        open.clear();
-        open.extend((0..symbols.len() as u32).map(|start| (ROOT, start)));
-        for length in 1..=LONGEST {
-            open.pop_if(|(_, start)| *start as usize + length > symbols.len());
-            if open.is_empty() {
-                break;
-            }
-            for (key, start) in open.iter_mut() {
-                *key = symbols[*start as usize + length - 1].after(*key);
-                table.prefetch(*key);
-            }
-            starts.clear();
-            starts.extend(open.iter().map(|&(key, _)| table.find(key)));
-            let lead = MARGIN - 1 - reach(length).0;
-            found.resize(open.len(), (0, 0));
-            let (mut rows, mut continued) = (0, 0);
-            for (index, &row) in starts.iter().enumerate() {
-                let gram = open[index];
-                found[rows] = (row, ((gram.1 as usize + lead) * LANES) as u32);
-                rows += usize::from(row != 0);
-                open[continued] = gram;
-                continued += usize::from(table.is_marked(row));
-            }
-            open.truncate(continued);
-            table.add_found(&found[..rows], scores);
-        }
+        cuts.iter_mut().take(1).for_each(|first| *first = Cut::Forced);
     }
 }

@@ -1,15 +1,18 @@
 //! Trains the segmenter, then sums each n-gram's features into one row.
 
+use std::cmp::Reverse;
+
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tutti_corpus::TagId;
 use tutti_model::{Example, TrainError, TrainingData};
 
 use super::counts::Listed;
-use super::grams::{LONGEST, OWN_WEIGHTS, ROOT, Symbol, add_patterns, reach, spell};
+use super::grams::{LONGEST, OWN_WEIGHTS, ROOT, Symbol, patterns, reach, spell};
+use super::scoring::Cost;
 use super::{GramLists, Segmenter, SegmenterRecipe};
-use crate::bands::{LEXICON_FOLDS, log_band};
-use crate::engine::{Features, Instance, TableBuilder, Task, Trained, key, train};
+use crate::bands::{LEXICON_FOLDS, fold_of, log_band};
+use crate::engine::{Instance, Sink, Table, TableBuilder, Task, Trained, key, quantise, train};
 use crate::kernels::{CHAR_TAGS, FOLLOWS, LANES};
 
 #[derive(Clone, Copy)]
@@ -27,6 +30,7 @@ enum Template {
 struct Gram {
     prefix: u64,
     length: u8,
+    count: u32,
     listed: Listed,
     /// Its place in `Characters::words`, counted from 1.
     word: u32,
@@ -58,7 +62,8 @@ impl Characters<'_> {
     /// Enters an n-gram and its prefixes.
     fn enter(&mut self, symbols: &[Symbol]) -> u64 {
         (1..).zip(symbols).fold(ROOT, |prefix, (length, symbol)| {
-            self.grams.entry(symbol.after(prefix)).or_insert(Gram { prefix, length, ..Gram::default() });
+            let new = Gram { prefix, length, ..Gram::default() };
+            self.grams.entry(symbol.after(prefix)).or_insert(new).count += 1;
             symbol.after(prefix)
         })
     }
@@ -67,7 +72,7 @@ impl Characters<'_> {
         let listed = lists
             .0
             .iter()
-            .map(|&(key, prefix, length, listed)| (key, Gram { prefix, length, listed, word: 0 }));
+            .map(|&(key, prefix, length, listed)| (key, Gram { prefix, length, listed, ..Gram::default() }));
         self.grams.extend(listed);
         let (mut symbols, mut tags) = (Vec::new(), Vec::new());
         for (index, example) in self.examples.clone().into_iter().enumerate() {
@@ -118,8 +123,10 @@ impl Characters<'_> {
             let folds = (0..LEXICON_FOLDS).filter(|&fold| Some(fold) != without);
             let count: u32 = folds.clone().map(|fold| entry.counts[fold]).sum();
             let in_treebank = folds.clone().any(|fold| entry.in_treebank[fold]);
-            band(count > 0, Template::Word, u64::from(log_band(count, 5)) * 2 + u64::from(in_treebank));
-            band(count > 0, Template::WordTag, u64::from(entry.tag) + 1);
+            let is_stray = recipe.lean && count == 1 && gram.length > 2 && !in_treebank;
+            let is_listed = count > 0 && !is_stray;
+            band(is_listed, Template::Word, u64::from(log_band(count, 5)) * 2 + u64::from(in_treebank));
+            band(is_listed, Template::WordTag, u64::from(entry.tag) + 1);
         }
         band(recipe.auto_grams, Template::TagBands, listed.tag_bands.into());
         band(recipe.auto_grams, Template::AutoWord, listed.as_word.into());
@@ -128,43 +135,38 @@ impl Characters<'_> {
         band(recipe.mutual_information, Template::Information, listed.information.into());
     }
 
-    fn compile(&self, trained: &Trained) -> TableBuilder {
-        let mut table = TableBuilder::new(self.recipe.learning.prune);
-        let (mut sum, mut row) = (Vec::new(), Vec::new());
-        let rank: FxHashMap<u64, usize> = trained.parameters.keys.iter().copied().zip(0..).collect();
+    fn compile(&self, Trained { parameters, transitions }: Trained) -> Table<Cost> {
+        let (mut sum, mut row, floor) = (Vec::new(), Vec::new(), self.recipe.learning.prune);
+        let (mut rows, mut continued) = (Vec::new(), FxHashSet::default());
         let mut grams: Vec<_> = self.grams.iter().collect();
-        grams.sort_by_cached_key(|&(key, gram)| {
-            (std::cmp::Reverse(gram.length), rank.get(key).map_or(usize::MAX, |&r| r), *key)
-        });
-        let mut continued = FxHashSet::default();
+        grams.sort_unstable_by_key(|(_, gram)| Reverse(gram.length));
         for (&key, gram) in grams {
             sum.clear();
             sum.resize(reach(gram.length.into()).1 * LANES, 0.0);
             self.features(key, gram, None, |feature| {
-                trained.parameters.read(feature, &mut row);
+                parameters.read(feature, &mut row);
                 sum.iter_mut().zip(&row).for_each(|(sum, weight)| *sum += weight);
             });
-            if table.insert(key, &sum, continued.contains(&key)) {
+            let (weights, marked) = (quantise(&sum, floor), continued.contains(&key));
+            if marked || weights.iter().any(|&weight| weight != 0) {
                 continued.insert(gram.prefix);
+                rows.push((gram.count, key, weights, marked));
             }
         }
-        let (mut patterns, mut symbols, mut tags) = (Features::new(CHAR_TAGS), Vec::new(), Vec::new());
-        let mut entered = FxHashSet::default();
+        let (mut counts, mut symbols, mut tags) = (FxHashMap::default(), Vec::new(), Vec::new());
         for example in &self.examples {
             spell(spaced_words(example), &mut symbols, &mut tags);
-            add_patterns(&symbols, &mut patterns);
-            for feature in patterns.items.drain(..).filter(|feature| entered.insert(feature.key)) {
-                trained.parameters.read(feature.key, &mut row);
-                table.insert(feature.key, &row, false);
-            }
+            patterns(&symbols, self.recipe.lean).for_each(|(_, key)| *counts.entry(key).or_default() += 1);
         }
-        table
+        for (key, count) in counts {
+            parameters.read(key, &mut row);
+            rows.push((count, key, quantise(&row, floor), false));
+        }
+        rows.sort_unstable_by_key(|&(count, key, ..)| (Reverse(count), key));
+        let mut table = TableBuilder::new(CHAR_TAGS);
+        rows.iter().for_each(|(_, key, weights, marked)| table.insert(*key, weights, *marked));
+        table.finish(transitions, self.recipe.lean)
     }
-}
-
-/// Raw text runs in documents, so its folds take runs of sentences: a new document brings new words.
-fn fold_of(sentence: usize, gold: usize) -> usize {
-    (if sentence < gold { sentence } else { sentence / 200 }) % LEXICON_FOLDS
 }
 
 impl Task for Characters<'_> {
@@ -178,7 +180,7 @@ impl Task for Characters<'_> {
 
     fn fill(&mut self, index: usize, _rng: &mut Rng, instance: &mut Instance) {
         spell(spaced_words(self.examples[index]), &mut self.symbols, &mut instance.gold);
-        add_patterns(&self.symbols, &mut instance.features);
+        patterns(&self.symbols, self.recipe.lean).for_each(|(at, key)| instance.features.span(key, at, 1));
         let fold = Some(fold_of(index, self.gold));
         for start in 0..self.symbols.len() {
             let mut key = ROOT;
@@ -225,6 +227,6 @@ impl Segmenter {
         let trained = train(&mut characters, &recipe.learning, data.seed, data.progress);
         let spaces = || data.gold.iter().flat_map(|example| &example.space_after);
         let unspaced = 4 * spaces().filter(|&&space| space).count() < spaces().count();
-        Ok(Self { unspaced, table: characters.compile(&trained).finish(), transitions: trained.transitions })
+        Ok(Self { unspaced, table: characters.compile(trained) })
     }
 }

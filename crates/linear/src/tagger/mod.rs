@@ -1,6 +1,11 @@
 //! The word tagger. With other workers' votes among its features, it is the stacker.
 
+mod cache;
 mod lexicon;
+mod lookups;
+mod profiles;
+mod runs;
+mod scoring;
 mod session;
 mod training;
 mod votes;
@@ -8,8 +13,8 @@ mod words;
 
 use std::sync::{Arc, Mutex};
 
-use lexicon::Profiles;
 pub use lexicon::{AutoTags, TagCounts};
+use profiles::Profiles;
 use serde::{Deserialize, Serialize};
 pub use session::TagSession;
 pub use training::Votes;
@@ -18,9 +23,11 @@ use tutti_model::{
     Abstention, Analysis, Bundle, BundleError, Calibration, Curve, Query, Stored, Tagger, WordClasses,
 };
 pub use votes::Stacked;
+use words::Knowledge;
 
 use crate::Learning;
-use crate::engine::{Table, Transitions};
+use crate::engine::Table;
+use crate::kernels::Piece;
 
 const WINDOW_LIMIT: u8 = 4;
 
@@ -29,18 +36,27 @@ const WINDOW_LIMIT: u8 = 4;
 pub struct LinearRecipe {
     /// How many words to each side are seen, from 1 to 4.
     pub window: u8,
-    /// Whether a word's tags in the treebank are features.
+    /// Whether a word's tags in the training text are features.
     pub lexicon: bool,
     /// Whether a word's tags in automatically tagged text are features.
     pub auto_tags: bool,
     /// Whether word clusters are features.
     pub clusters: bool,
+    /// For speed: fewer features, and none across a gap between two words whose tags are already clear.
+    pub lean: bool,
     pub learning: Learning,
 }
 
 impl Default for LinearRecipe {
     fn default() -> Self {
-        Self { window: 2, lexicon: true, auto_tags: false, clusters: true, learning: Learning::default() }
+        Self {
+            window: 2,
+            lexicon: true,
+            auto_tags: false,
+            clusters: true,
+            lean: false,
+            learning: Learning::default(),
+        }
     }
 }
 
@@ -52,8 +68,7 @@ pub struct Linear {
     lexicon: Profiles,
     auto_tags: Profiles,
     stacked: Vec<Stacked>,
-    transitions: Transitions,
-    table: Table,
+    table: Table<Piece>,
 }
 
 impl Stored for Linear {
@@ -63,17 +78,11 @@ impl Stored for Linear {
         }
         self.lexicon.check(tags)?;
         self.auto_tags.check(tags)?;
-        self.transitions.check(tags)?;
-        self.table.check()
+        self.table.transitions.check(tags)
     }
 }
 
 impl Linear {
-    /// Names the models that the workers will serve, once they are known.
-    pub fn set_fingerprints(&mut self, fingerprint: impl Fn(&str) -> String) {
-        self.stacked.iter_mut().for_each(|worker| worker.fingerprint = fingerprint(&worker.name));
-    }
-
     pub fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
         Box::new(SessionPool { tagger: LinearTagger::new(self, classes), idle: Mutex::default() })
     }
@@ -95,6 +104,17 @@ impl LinearTagger {
         let model: Linear = bundle.load(file)?;
         let classes = if model.clusters { bundle.classes()? } else { Arc::default() };
         Ok(Arc::new(Self { model, classes, curve: Calibration::load(bundle)?.curve(file) }))
+    }
+
+    fn knowledge(&self) -> Knowledge<'_> {
+        let Linear { window, lexicon, auto_tags, table, .. } = &self.model;
+        Knowledge {
+            window: usize::from(*window),
+            lean: table.lean,
+            lexicon,
+            auto_tags,
+            classes: &self.classes,
+        }
     }
 
     /// The workers whose votes it reads, in order.

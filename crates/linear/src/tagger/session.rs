@@ -1,43 +1,35 @@
-//! Tags sentence after sentence with the same buffers. A word met before costs one lookup and one row.
+//! Tags sentence after sentence with the same buffers.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use tutti_corpus::{TagId, fold_into};
+use tutti_corpus::TagId;
 use tutti_model::Analysis;
 
 use super::LinearTagger;
-use super::votes::add_votes;
-use super::words::{Knowledge, Word};
-use crate::engine::{Features, Found, Lattice, MARGIN, SCALE, hash_bytes};
-use crate::kernels::{add_dense, near_best, prefetch};
+use super::runs::{MOST_CANDIDATES, Runs};
+use super::scoring::Scorer;
+use crate::engine::{Lattice, SCALE, Table, Transitions};
+use crate::kernels::{UNSETTLED, near_best, settle};
 
-/// How far below a token's best label, in log-probability, another is still decoded; and how many at most.
-const DECODING: (f32, usize) = (3.0, 6);
+/// How far below a token's best label another is still decoded: 3 in log-probability.
+const DECODING_BEAM: i16 = 3 * SCALE as i16;
+/// A lean model settles a token whose best label leads by this much before the gaps beside it are scored.
+const CLEAR_LEAD: i16 = 4 * SCALE as i16;
 /// Confidences need the unlikely labels too.
-const WEIGHING: (f32, usize) = (6.0, 6);
-/// The word cache stops growing at this many weights (24 MB).
-const CACHE_LIMIT: usize = 12 << 20;
-
-/// The summed features of each word as typed, over the whole window.
-#[derive(Default)]
-struct WordCache {
-    words: FxHashMap<u64, (Word, u32)>,
-    rows: Vec<i16>,
-}
+const WEIGHING_BEAM: i16 = 2 * DECODING_BEAM;
 
 pub struct TagSession {
     tagger: Arc<LinearTagger>,
-    cache: WordCache,
-    folded: String,
-    features: Features,
-    found: Found,
-    words: Vec<Word>,
-    starts: Vec<u32>,
-    scores: Vec<i16>,
-    alone: Vec<i16>,
-    given: Vec<Option<TagId>>,
+    scorer: Scorer,
+    /// Each token's given tag, or `UNSETTLED`; empty if none is given.
+    given: Vec<TagId>,
     lattice: Lattice,
+    /// The tokens whose tags are not settled yet.
+    open: Vec<u32>,
+    runs: Runs,
+    /// A tag for each token.
+    path: Vec<TagId>,
+    /// A tag for each word.
     tags: Vec<TagId>,
     confidences: Vec<f32>,
 }
@@ -45,17 +37,13 @@ pub struct TagSession {
 impl TagSession {
     pub fn new(tagger: Arc<LinearTagger>) -> Self {
         Self {
-            features: Features::new(tagger.model.transitions.labels),
+            scorer: Scorer::new(&tagger),
             tagger,
-            cache: WordCache::default(),
-            folded: String::new(),
-            found: Found::new(),
-            words: Vec::new(),
-            starts: Vec::new(),
-            scores: Vec::new(),
-            alone: Vec::new(),
             given: Vec::new(),
             lattice: Lattice::default(),
+            open: Vec::new(),
+            runs: Runs::default(),
+            path: Vec::new(),
             tags: Vec::new(),
             confidences: Vec::new(),
         }
@@ -63,18 +51,60 @@ impl TagSession {
 
     /// `given` is empty or has an entry per word. `votes` has an entry per stacked worker, `None` if it is missing.
     pub fn tag(&mut self, words: &[&str], given: &[Option<TagId>], votes: &[Option<&Analysis>]) -> &[TagId] {
-        self.score(words, votes);
+        let labels = self.tagger.model.table.transitions.labels;
         self.given.clear();
-        self.given.extend(given);
-        self.build_lattice(DECODING);
-        self.lattice.viterbi(&self.tagger.model.transitions, &mut self.tags);
-        &self.tags
+        self.given.extend(
+            given.iter().map(|tag| tag.filter(|&tag| usize::from(tag) < labels).unwrap_or(UNSETTLED)),
+        );
+        self.decode(words, &[words.len()], votes)
     }
 
-    /// The chance that each of the last sentence's tags is right.
+    /// Tags several sentences, sooner than one by one but with no confidences. Each ends at one of `ends`.
+    pub fn tag_together(&mut self, words: &[&str], ends: &[usize]) -> &[TagId] {
+        self.given.clear();
+        self.decode(words, ends, &[])
+    }
+
+    fn decode(&mut self, words: &[&str], ends: &[usize], votes: &[Option<&Analysis>]) -> &[TagId] {
+        let Self { tagger, scorer, given, lattice, open, runs, path, tags, .. } = self;
+        let Table { transitions, lean, .. } = &tagger.model.table;
+        scorer.score_words(tagger, words, ends, votes);
+        // The tokens between sentences keep the label that stands before one.
+        path.clear();
+        path.resize(scorer.token_count(), transitions.labels as TagId);
+        open.clone_from(&scorer.tokens);
+        if *lean {
+            settle(scorer.scores(), CLEAR_LEAD, open, path);
+        }
+        scorer.score_gaps(tagger, open);
+        settle(scorer.scores(), DECODING_BEAM, open, path);
+        if !given.is_empty() {
+            path.iter_mut()
+                .zip(&*given)
+                .filter(|(_, given)| **given != UNSETTLED)
+                .for_each(|(tag, given)| *tag = *given);
+            open.retain(|&token| path[token as usize] == UNSETTLED);
+        }
+        if transitions.order < 2 {
+            runs.decode(transitions, scorer.scores(), DECODING_BEAM, open, path);
+        } else {
+            fill(lattice, transitions, scorer.scores(), DECODING_BEAM, path.iter().copied());
+            lattice.viterbi(transitions, path);
+        }
+        // Only a damaged model lets the padding win.
+        tags.clear();
+        tags.extend(
+            scorer.tokens.iter().map(|&token| path[token as usize].min(transitions.labels as TagId - 1)),
+        );
+        tags
+    }
+
+    /// The chance that each tag is right, after `tag`.
     pub fn confidences(&mut self) -> &[f32] {
-        self.build_lattice(WEIGHING);
-        self.lattice.forward_backward(&self.tagger.model.transitions, |_, _, _| {});
+        let transitions = &self.tagger.model.table.transitions;
+        let given = (0..self.tags.len()).map(|token| self.given.get(token).copied().unwrap_or(UNSETTLED));
+        fill(&mut self.lattice, transitions, self.scorer.scores(), WEIGHING_BEAM, given);
+        self.lattice.forward_backward(transitions, |_, _, _| {});
         self.confidences.clear();
         self.confidences.extend(self.tags.iter().enumerate().map(|(token, &tag)| {
             let raw = self
@@ -102,71 +132,27 @@ impl TagSession {
         let tags = self.tag(words, given, votes).to_vec();
         Analysis { tags, confidences: self.confidences().to_vec(), ..Analysis::default() }
     }
+}
 
-    fn score(&mut self, typed: &[&str], votes: &[Option<&Analysis>]) {
-        let Self { tagger, cache, folded, features, found, words, starts, scores, alone, .. } = self;
-        let (model, stride) = (&tagger.model, features.stride);
-        let (window, labels) = (usize::from(model.window), model.transitions.labels);
-        let knowledge = Knowledge {
-            window,
-            lexicon: &model.lexicon,
-            auto_tags: &model.auto_tags,
-            classes: &tagger.classes,
-        };
-        let (lead, width) = ((MARGIN - window) * stride, (2 * window + 1) * stride);
-        scores.clear();
-        scores.resize((typed.len() + 2 * MARGIN) * stride, 0);
-        words.clear();
-        starts.clear();
-        for (token, text) in typed.iter().enumerate() {
-            let hash = hash_bytes(text.as_bytes());
-            if let Some(&(word, start)) = cache.words.get(&hash) {
-                (0..width).step_by(32).for_each(|line| prefetch(&cache.rows, start as usize + line));
-                words.push(word);
-                starts.push(start);
-                continue;
-            }
-            folded.clear();
-            fold_into(text, folded);
-            features.items.clear();
-            let word = knowledge.word(folded, 0, features);
-            alone.clear();
-            alone.resize(lead + width, 0);
-            // Padding lanes must never win.
-            alone[MARGIN * stride..][labels..stride].fill(i16::MIN);
-            model.table.add(&features.items, found, alone);
-            if (word.listed || model.lexicon.is_empty()) && cache.rows.len() + width <= CACHE_LIMIT {
-                cache.words.insert(hash, (word, cache.rows.len() as u32));
-                cache.rows.extend(&alone[lead..]);
-            }
-            add_dense(&mut scores[lead + token * stride..], &alone[lead..]);
-            words.push(word);
-            starts.push(u32::MAX);
+/// Starts the lattice afresh: each token has its tag if that is settled, or else its likely ones.
+fn fill(
+    lattice: &mut Lattice,
+    transitions: &Transitions,
+    (scores, stride): (&[i16], usize),
+    beam: i16,
+    tags: impl Iterator<Item = TagId>,
+) {
+    lattice.start(transitions);
+    for (tag, row) in tags.zip(scores.chunks(stride)) {
+        if tag != UNSETTLED {
+            lattice.offer(tag.min(transitions.labels as TagId), 0.0);
+        } else {
+            near_best(row, beam, |label, score| {
+                if label < transitions.labels {
+                    lattice.offer(label as TagId, f32::from(score) / SCALE);
+                }
+            });
         }
-        features.items.clear();
-        knowledge.context(words, features);
-        add_votes(&model.stacked, votes, (typed.len(), labels), features);
-        model.table.add(&features.items, found, scores);
-        for (token, &start) in starts.iter().enumerate().filter(|(_, start)| **start != u32::MAX) {
-            add_dense(&mut scores[lead + token * stride..], &cache.rows[start as usize..][..width]);
-        }
-    }
-
-    fn build_lattice(&mut self, (beam, most): (f32, usize)) {
-        let Self { tagger, lattice, .. } = self;
-        let labels = tagger.model.transitions.labels;
-        lattice.start(&tagger.model.transitions);
-        let rows = self.scores.chunks_exact(self.features.stride).skip(MARGIN).take(self.words.len());
-        for (token, row) in rows.enumerate() {
-            match self.given.get(token).copied().flatten().filter(|&tag| usize::from(tag) < labels) {
-                Some(tag) => lattice.offer(tag, 0.0),
-                None => near_best(row, (beam * SCALE) as i16, |label, score| {
-                    if label < labels {
-                        lattice.offer(label as TagId, f32::from(score) / SCALE);
-                    }
-                }),
-            }
-            lattice.end_token(most);
-        }
+        lattice.end_token(MOST_CANDIDATES);
     }
 }

@@ -3,12 +3,13 @@
 use fastrand::Rng;
 use tutti_model::{Analysis, Example, TrainError, TrainingData, WordClasses};
 
-use super::lexicon::{Profiles, held_out_lexicons};
+use super::lexicon::held_out_lexicons;
+use super::profiles::Profiles;
 use super::votes::add_votes;
 use super::words::{Knowledge, Word};
 use super::{AutoTags, Linear, LinearRecipe, Stacked, WINDOW_LIMIT};
-use crate::bands::LEXICON_FOLDS;
-use crate::engine::{Instance, TableBuilder, Task, Trained, train};
+use crate::bands::fold_of;
+use crate::engine::{Instance, TableBuilder, Task, Trained, quantise, train};
 
 /// Held-out answers for the stacker to learn from.
 #[derive(Clone, Default)]
@@ -25,6 +26,7 @@ struct Sentences<'a> {
     gold: usize,
     labels: usize,
     window: usize,
+    lean: bool,
     lexicons: Vec<Profiles>,
     auto_tags: &'a Profiles,
     classes: &'a WordClasses,
@@ -43,14 +45,24 @@ impl Task for Sentences<'_> {
 
     fn fill(&mut self, index: usize, rng: &mut Rng, instance: &mut Instance) {
         let example = self.examples[index];
-        let lexicon = &self.lexicons[if index < self.gold { index % LEXICON_FOLDS } else { LEXICON_FOLDS }];
-        let knowledge =
-            Knowledge { window: self.window, lexicon, auto_tags: self.auto_tags, classes: self.classes };
+        let lexicon = &self.lexicons[fold_of(index, self.gold)];
+        let knowledge = Knowledge {
+            window: self.window,
+            lean: self.lean,
+            lexicon,
+            auto_tags: self.auto_tags,
+            classes: self.classes,
+        };
         self.words.clear();
+        self.words.resize(2, Word::default());
         self.words.extend(
             (0..).zip(&example.words).map(|(at, word)| knowledge.word(word, at, &mut instance.features)),
         );
-        knowledge.context(&self.words, &mut instance.features);
+        self.words.push(Word::default());
+        knowledge.edges(0..example.words.len(), &mut instance.features);
+        (0..)
+            .zip(self.words.array_windows())
+            .for_each(|(at, words)| knowledge.gap(at, words, &mut instance.features));
         if let Some(answers) = self.votes.answers.get(index) {
             let kept: Vec<_> =
                 answers.iter().map(|answer| answer.filter(|_| rng.f32() >= self.votes.drop)).collect();
@@ -74,12 +86,15 @@ impl Linear {
     ) -> Result<Self, TrainError> {
         recipe.validate(data.tag_set.len())?;
         let (no_classes, no_tags) = (WordClasses::default(), Profiles::default());
+        let examples = recipe.learning.examples(data);
+        let lexicons = held_out_lexicons(if recipe.lexicon { &examples } else { &[] }, data.gold.len());
         let mut sentences = Sentences {
-            examples: recipe.learning.examples(data),
+            examples,
             gold: data.gold.len(),
             labels: data.tag_set.len(),
             window: recipe.window.into(),
-            lexicons: held_out_lexicons(if recipe.lexicon { data.gold } else { &[] }),
+            lean: recipe.lean,
+            lexicons,
             auto_tags: if recipe.auto_tags { &auto_tags.0 } else { &no_tags },
             classes: if recipe.clusters { data.classes } else { &no_classes },
             votes,
@@ -87,10 +102,10 @@ impl Linear {
         };
         let Trained { parameters, transitions } =
             train(&mut sentences, &recipe.learning, data.seed, data.progress);
-        let (mut table, mut row) = (TableBuilder::new(recipe.learning.prune), Vec::new());
+        let (mut table, mut row) = (TableBuilder::new(transitions.labels), Vec::new());
         for &key in &parameters.keys {
             parameters.read(key, &mut row);
-            table.insert(key, &row, false);
+            table.insert(key, &quantise(&row, recipe.learning.prune), false);
         }
         Ok(Self {
             window: recipe.window,
@@ -98,8 +113,7 @@ impl Linear {
             auto_tags: sentences.auto_tags.clone(),
             lexicon: sentences.lexicons.pop().unwrap_or_default(),
             stacked: votes.workers.clone(),
-            transitions,
-            table: table.finish(),
+            table: table.finish(transitions, recipe.lean),
         })
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tutti_model::Analysis;
 
-use crate::engine::{Features, key};
+use crate::engine::{Sink, key};
 
 /// A worker whose votes the stacker was trained on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,7 +36,7 @@ pub(super) fn add_votes(
     stacked: &[Stacked],
     votes: &[Option<&Analysis>],
     (tokens, labels): (usize, usize),
-    features: &mut Features,
+    features: &mut impl Sink,
 ) {
     let present = || {
         let voters = (0u64..).zip(stacked).zip(votes);

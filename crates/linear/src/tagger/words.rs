@@ -1,10 +1,13 @@
 //! The tagger's features, for training and serving alike. The template numbers are part of the bundle format.
 
+use std::ops::Range;
+
 use tutti_model::WordClasses;
 
-use super::lexicon::{Profiles, word_key};
+use super::profiles::{Profiles, word_key};
 use crate::chars::{Kind, plain};
-use crate::engine::{Features, key};
+use crate::engine::{Sink, key};
+use crate::kernels::prefetch;
 
 #[derive(Clone, Copy)]
 enum Template {
@@ -59,31 +62,41 @@ pub(super) struct Word {
     /// Its tags in the lexicon, or for an unknown word its shape.
     tags: u32,
     class: u16,
-    /// Whether any list holds it, so that it is likely to come again.
+    /// Whether the lists say that it is likely to come again.
     pub listed: bool,
 }
 
 pub(super) struct Knowledge<'a> {
     pub window: usize,
+    pub lean: bool,
     pub lexicon: &'a Profiles,
     pub auto_tags: &'a Profiles,
     pub classes: &'a WordClasses,
 }
 
 impl Knowledge<'_> {
+    /// Asks for what `word` will read.
+    #[inline]
+    pub fn prefetch(&self, folded: &str) {
+        self.lexicon.prefetch(word_key(folded));
+        prefetch(self.classes.slots_from(folded), 0);
+    }
+
     /// Adds all that depends on one word alone, for every position of the window.
-    pub fn word(&self, folded: &str, at: isize, features: &mut Features) -> Word {
+    pub fn word(&self, folded: &str, at: isize, features: &mut impl Sink) -> Word {
         let (id, shape) = spelling(folded, at, features);
         features.around(Template::Word.of(id), at, self.window);
 
-        let entry = word_key(folded);
+        let (entry, class) = (word_key(folded), self.classes.get(folded));
         let profile = self.lexicon.get(entry);
         if !self.lexicon.is_empty() {
             features.around(Template::Tags.of(profile.signature()), at, self.window.min(2));
             for (rank, (tag, _)) in (0..).zip(profile.tags()) {
                 features.pointer(Template::TagPointer.of2(rank, profile.bands()), at, tag);
             }
-            self.parts(folded, at, features);
+            if !self.lean {
+                self.parts(folded, at, features);
+            }
         }
         let auto = self.auto_tags.get(entry);
         if auto.is_known() {
@@ -96,22 +109,26 @@ impl Knowledge<'_> {
                 );
             }
         }
-        let class = self.classes.get(folded);
         if class.exchange != 0 {
             features.around(Template::Class.of(class.exchange.into()), at, 1);
         }
-        if class.brown != 0 {
+        if class.brown != 0 && !self.lean {
             for bits in [6, 31] {
                 features.around(Template::Brown.of2(bits.into(), class.brown_prefix(bits).into()), at, 1);
             }
         }
         let tags = if profile.is_known() { key(0, profile.signature()) } else { shape };
-        let listed = profile.is_known() || auto.is_known() || class != Default::default();
+        // A lean model is for text in bulk, where keeping rare words costs more than it saves.
+        let listed = if self.lean {
+            profile.is_common()
+        } else {
+            profile.is_known() || auto.is_known() || class != Default::default()
+        };
         Word { id, tags: tags as u32, class: class.exchange, listed }
     }
 
     /// A compound is often tagged like the known words inside it.
-    fn parts(&self, folded: &str, at: isize, features: &mut Features) {
+    fn parts(&self, folded: &str, at: isize, features: &mut impl Sink) {
         let mut starts = folded.char_indices().map(|(start, _)| start);
         let Some(second) = starts.nth(1) else { return };
         let last = starts.next_back().unwrap_or(second);
@@ -124,40 +141,41 @@ impl Knowledge<'_> {
         }
     }
 
-    /// Adds the features that span words.
-    #[inline]
-    pub fn context(&self, words: &[Word], features: &mut Features) {
-        let edge = Word::default();
-        let (reach, end) = (self.window as isize, words.len() as isize);
-        features.span(Template::Edge.of(0), 0, self.window);
-        features.span(Template::Edge.of(1), end - reach, self.window);
-        let (mut before, mut previous) = (edge, edge);
-        for (at, &word) in (0..).zip(words.iter().chain([&edge])) {
-            features.span(Template::Bigram.of2(previous.id, word.id), at - reach, 2 * self.window);
+    /// Adds the features of a sentence's two ends.
+    pub fn edges(&self, tokens: Range<usize>, features: &mut impl Sink) {
+        features.span(Template::Edge.of(0), tokens.start as isize, self.window);
+        features.span(Template::Edge.of(1), tokens.end as isize - self.window as isize, self.window);
+    }
 
+    /// Adds the features that span the gap before the word at `at`, given that word and the two before it.
+    /// A default word stands for what is outside the sentence.
+    #[inline(always)]
+    pub fn gap(&self, at: isize, [before, previous, word]: &[Word; 3], features: &mut impl Sink) {
+        let reach = if self.lean { 1 } else { self.window };
+        features.span(Template::Bigram.of2(previous.id, word.id), at - reach as isize, 2 * reach);
+        if !self.lean {
             features.span(Template::Jump.of2(before.id, word.id), at - 1, 1);
-            if word.class != 0 && previous.class != 0 {
-                features.span(
-                    Template::ClassBigram.of(u64::from(previous.class) << 16 | u64::from(word.class)),
-                    at - 1,
-                    2,
-                );
-            }
-            if !self.lexicon.is_empty() {
-                let tags = u64::from(previous.tags) << 32 | u64::from(word.tags);
-
-                features.span(Template::TagsBigram.of(tags), at - 2, 4);
-
-                features.span(Template::WordThenTags.of2(previous.id, word.tags.into()), at - 1, 2);
-                features.span(Template::TagsThenWord.of2(word.id, previous.tags.into()), at - 1, 2);
-            }
-            (before, previous) = (previous, word);
+        }
+        if word.class != 0 && previous.class != 0 {
+            let classes = u64::from(previous.class) << 16 | u64::from(word.class);
+            features.span(Template::ClassBigram.of(classes), at - 1, 2);
+        }
+        if self.lexicon.is_empty() {
+            return;
+        }
+        let tags = Template::TagsBigram.of(u64::from(previous.tags) << 32 | u64::from(word.tags));
+        if self.lean {
+            features.span(tags, at - 1, 2);
+        } else {
+            features.span(tags, at - 2, 4);
+            features.span(Template::WordThenTags.of2(previous.id, word.tags.into()), at - 1, 2);
+            features.span(Template::TagsThenWord.of2(word.id, previous.tags.into()), at - 1, 2);
         }
     }
 }
 
 /// Adds the features of a word's characters. Returns its caseless identity and its shape.
-fn spelling(folded: &str, at: isize, features: &mut Features) -> (u64, u64) {
+fn spelling(folded: &str, at: isize, features: &mut impl Sink) -> (u64, u64) {
     let mut chars = [0; CHAR_LIMIT];
     let (mut length, mut id, mut kinds, mut last_kind, mut has_capital) = (0, 0, 0, Kind::Edge, false);
     for c in folded.chars() {

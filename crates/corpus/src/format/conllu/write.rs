@@ -1,6 +1,7 @@
 //! Writes CoNLL-U.
 
 use crate::format::or_blank;
+use crate::kernels::push_short;
 use crate::{Dependency, Sentence};
 
 /// What is known of a word.
@@ -28,15 +29,29 @@ pub fn write_conllu(out: &mut String, sentence: &Sentence) {
     }
 }
 
+/// Each row's form is part of `text`.
 pub(crate) fn write_new_rows<'a>(out: &mut String, text: &str, rows: impl Iterator<Item = Row<'a>>) {
+    let has_breaks = text.contains(breaks_table);
     out.push_str("# text = ");
-    push_cell(out, text);
+    if has_breaks {
+        push_cell(out, text)
+    } else {
+        out.push_str(text)
+    }
     out.push('\n');
     for (index, row) in rows.enumerate() {
-        out.push_str(itoa::Buffer::new().format(index + 1));
+        push_short(out, itoa::Buffer::new().format(index + 1));
         out.push('\t');
-        push_cell(out, row.form);
-        out.extend(["\t_\t", or_blank(row.upos), "\t", or_blank(row.xpos), "\t_\t"]);
+        if has_breaks {
+            push_cell(out, row.form)
+        } else {
+            push_short(out, row.form)
+        }
+        out.push_str("\t_\t");
+        push_short(out, or_blank(row.upos));
+        out.push('\t');
+        push_short(out, or_blank(row.xpos));
+        out.push_str("\t_\t");
         match row.arc {
             Some(arc) => push_arc(out, arc),
             None => out.push_str("_\t_"),
@@ -73,12 +88,11 @@ fn push_arc(out: &mut String, arc: &Dependency) {
     out.extend([itoa::Buffer::new().format(arc.head), "\t", or_blank(&arc.relation)]);
 }
 
-/// Tabs and line ends would break the table, so they become spaces.
+fn breaks_table(character: char) -> bool {
+    matches!(character, '\t'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+/// Tabs and line ends become spaces.
 fn push_cell(out: &mut String, text: &str) {
-    let breaks = |character| matches!(character, '\t'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
-    if text.bytes().any(|byte| matches!(byte, 0..=b'\r' | 0xC2 | 0xE2)) {
-        out.extend(text.chars().map(|character| if breaks(character) { ' ' } else { character }));
-    } else {
-        out.push_str(text);
-    }
+    out.extend(text.chars().map(|character| if breaks_table(character) { ' ' } else { character }));
 }

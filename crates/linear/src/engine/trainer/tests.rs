@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::key;
+use crate::engine::{Sink, key};
 
 /// Three labels. Four tokens share one, and only the two at the ends show it.
 struct Copying(Vec<Vec<TagId>>);
@@ -61,7 +61,7 @@ fn the_crf_gradient_matches_finite_differences_of_the_enumerated_loss() {
         assert!((f64::from(trainer.errors.loss) - enumerated_loss(&trainer)).abs() < 1e-4);
 
         let before = (trainer.model.parameters.weights.clone(), trainer.model.transitions.weights.clone());
-        trainer.update();
+        trainer.update(learning.rate);
         (trainer.model.parameters.weights, trainer.model.transitions.weights) = before;
         let gradients = [trainer.touched.clone(), trainer.errors.transitions.clone()];
         for (part, gradient) in gradients.iter().enumerate() {
@@ -100,4 +100,37 @@ fn every_learner_needs_a_chain_to_copy_labels() {
             assert_eq!(all_right, order > 0, "{learner:?}, order {order}");
         }
     }
+}
+
+/// `Copying`, with a feature on each token that says nothing of its label.
+struct Noisy(Copying);
+
+impl Task for Noisy {
+    fn labels(&self) -> usize {
+        self.0.labels()
+    }
+
+    fn sizes(&self) -> (usize, usize) {
+        self.0.sizes()
+    }
+
+    fn fill(&mut self, index: usize, rng: &mut Rng, instance: &mut Instance) {
+        self.0.fill(index, rng, instance);
+        (0..4).for_each(|at| instance.features.span(key(3, (index % 20 * 4) as u64 + at), at as isize, 1));
+    }
+}
+
+#[test]
+fn pruning_drops_the_features_that_say_nothing() {
+    let kept = |min_gain: f32| {
+        let learning = Learning { min_gain, dropout: 0.0, cooling: 0.5, ..Learning::default() };
+        let (model, mut row) = (train(&mut Noisy(Copying::new()), &learning, 1, &|_| {}), Vec::new());
+        let mut has_weights = |key: &u64| {
+            model.parameters.read(*key, &mut row);
+            row.iter().any(|&weight| weight != 0.0)
+        };
+        [(1, 3), (3, 80)]
+            .map(|(kind, count)| (0..count).map(|value| key(kind, value)).filter(&mut has_weights).count())
+    };
+    assert_eq!([kept(0.0), kept(0.3)], [[3, 80], [3, 0]]);
 }
