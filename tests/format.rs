@@ -7,16 +7,26 @@ use std::fs;
 use common::{fixture, stdout, tutti};
 use tutti_model::{Bundle, Vocabulary, files};
 
-#[test]
-fn a_bundle_of_format_1_gives_the_answers_that_it_gave() {
-    let recorded = fs::read_to_string(fixture("format-1.txt")).unwrap();
+fn check_recorded_answers(bundle: &str) {
+    let recorded = fs::read_to_string(fixture(&format!("{bundle}.txt"))).unwrap();
     let answers: Vec<_> = recorded.split("$ ").skip(1).map(|block| block.split_once('\n').unwrap()).collect();
     assert_eq!(answers.len(), 9);
     for (arguments, expected) in answers {
         let mut command = tutti();
-        command.args(arguments.split(' ')).arg("--model").arg(fixture("format-1"));
+        command.args(arguments.split(' ')).arg("--model").arg(fixture(bundle));
         assert_eq!(stdout(command.arg(fixture("format-1-input.txt"))), expected, "{arguments}");
     }
+}
+
+#[test]
+fn a_bundle_of_format_1_gives_the_answers_that_it_gave() {
+    check_recorded_answers("format-1");
+}
+
+/// Its segmenter and its students are lean, and its other linear models are not.
+#[test]
+fn a_bundle_of_format_2_gives_the_answers_that_it_gave() {
+    check_recorded_answers("format-2");
 }
 
 #[test]
