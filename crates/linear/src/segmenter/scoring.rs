@@ -1,4 +1,4 @@
-//! Finds a sentence's n-grams in the table, and sums their rows into a score for each tag of each character.
+//! Finds a text's n-grams in the table, and sums their rows into a score for each tag of each character.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -53,7 +53,7 @@ impl Scorer {
         Self { known_kinds: Box::new([(u32::MAX, 0); _]), keys, values, places, rows, long, scores }
     }
 
-    /// `symbols` has both edges, and `unigrams` has the table's value for each.
+    /// `symbols` begins and ends with an edge or a blank, and `unigrams` has the table's value for each.
     pub fn score(&mut self, table: &Table<Cost>, symbols: &[Symbol], unigrams: &[u32]) -> &[[i16; LANES]] {
         let size = symbols.len() + LEAD;
         self.rows.clear();

@@ -34,6 +34,8 @@ pub struct SegmentSession {
     texts: Vec<Range<usize>>,
     scorer: Scorer,
     ends: Vec<u8>,
+    /// Room for as many words as a text has characters.
+    found: Vec<Range<usize>>,
 }
 
 impl SegmentSession {
@@ -51,6 +53,7 @@ impl SegmentSession {
             texts: Vec::new(),
             scorer: Scorer::new(),
             ends: Vec::new(),
+            found: Vec::new(),
         }
     }
 
@@ -64,24 +67,25 @@ impl SegmentSession {
     /// Appends the words of each text that waits, and tells `ended` where in `words` they end.
     /// Several sentences together are cut sooner than one by one.
     pub fn cut_queued(&mut self, words: &mut Vec<Range<usize>>, mut ended: impl FnMut(usize)) {
-        let Self { segmenter, moves, symbols, unigrams, offsets, cuts, texts, scorer, ends, .. } = self;
+        let Self { segmenter, moves, symbols, unigrams, offsets, cuts, texts, scorer, ends, found, .. } =
+            self;
         if texts.is_empty() {
             return;
         }
-        let (scores, mut count) = (scorer.score(&segmenter.table, symbols, unigrams), words.len());
-        words.resize(count + symbols.len(), 0..0);
+        let scores = scorer.score(&segmenter.table, symbols, unigrams);
+        found.resize(found.len().max(symbols.len()), 0..0);
         for text in texts.drain(..) {
             best_word_ends(&scores[text.start - 1..], &cuts[text.clone()], moves, ends);
             // Written without a branch, because word ends cannot be predicted.
-            let (mut start, words) = (0, &mut words[..]);
+            let (mut start, mut count, found) = (0, 0, &mut found[..]);
             for ((&is_end, &end), symbol) in ends.iter().zip(&offsets[text.start + 1..]).zip(&symbols[text]) {
-                words[count] = start..end;
+                found[count] = start..end;
                 count += usize::from(is_end & u8::from(!symbol.is(Kind::Space)));
                 start = std::hint::select_unpredictable(is_end == 1, end, start);
             }
-            ended(count);
+            words.extend_from_slice(&found[..count]);
+            ended(words.len());
         }
-        words.truncate(count);
     }
 
     /// Adds a text to those that wait.

@@ -7,14 +7,15 @@ use crate::kernels::{Costs, GROUP, prefetch};
 const LINE_LIMIT: usize = 3 << 17;
 /// Or this many spellings.
 const SPELLING_LIMIT: usize = 120_000;
-/// A slot holds a spelling's hash, but for these bits, which hold the word's number.
+/// These bits of a spelling's hash choose its slot. The slot holds the other bits, and in these the word's number.
 const NUMBER: u64 = (1 << 20) - 1;
 
 /// Words are numbered in the order met, so the common ones share cache lines. Number 0 is no word, and costs nothing.
 pub(super) struct WordCache {
     /// A power of two, at most half of them in use. 0 is a free one.
     slots: Vec<u64>,
-    used: usize,
+    /// Each hash and its number, in the order met, so that common words keep their first slots as the table grows.
+    spellings: Vec<(u64, u32)>,
     pub words: Vec<Word>,
     /// `lines` for each word.
     pub costs: Vec<Costs>,
@@ -26,12 +27,12 @@ impl WordCache {
         // Aligned memory cannot grow in place, and what is never written is never resident.
         let mut costs = Vec::with_capacity(LINE_LIMIT + LINE_LIMIT / 16);
         costs.resize(lines, Costs([0; GROUP]));
-        Self { slots: vec![0; 1 << 12], used: 0, words: vec![Word::default()], costs, lines }
+        Self { slots: vec![0; 1 << 12], spellings: Vec::new(), words: vec![Word::default()], costs, lines }
     }
 
     #[inline(always)]
     fn home(&self, hash: u64) -> usize {
-        (hash >> 32) as usize & (self.slots.len() - 1)
+        hash as usize & (self.slots.len() - 1)
     }
 
     #[inline(always)]
@@ -62,27 +63,24 @@ impl WordCache {
 
     /// Makes a spelling stand for a word.
     pub fn insert(&mut self, hash: u64, number: u32) {
-        if 2 * self.used >= self.slots.len() {
-            let larger = vec![0; 4 * self.slots.len()];
-            let mut old = std::mem::replace(&mut self.slots, larger);
-            old.retain(|&slot| slot != 0);
-            // In the order met, so that the common words keep their first slots.
-            old.sort_unstable_by_key(|slot| slot & NUMBER);
-            self.used = 0;
-            old.into_iter().for_each(|slot| self.insert(slot, (slot & NUMBER) as u32));
+        let mut first = self.spellings.len();
+        self.spellings.push((hash, number));
+        if 2 * first >= self.slots.len() {
+            (self.slots, first) = (vec![0; 4 * self.slots.len()], 0);
         }
-        let at = self.slot(hash);
-        self.used += usize::from(self.slots[at] == 0);
-        self.slots[at] = hash & !NUMBER | u64::from(number);
+        for &(hash, number) in &self.spellings[first..] {
+            let at = self.slot(hash);
+            self.slots[at] = hash & !NUMBER | u64::from(number);
+        }
     }
 
     /// Call between sentences.
     pub fn clear_if_full(&mut self) {
-        if self.costs.len() > LINE_LIMIT || self.used > SPELLING_LIMIT {
+        if self.costs.len() > LINE_LIMIT || self.spellings.len() > SPELLING_LIMIT {
             self.costs.truncate(self.lines);
             self.words.truncate(1);
             self.slots.fill(0);
-            self.used = 0;
+            self.spellings.clear();
         }
     }
 }

@@ -180,7 +180,9 @@ impl Scorer {
         let number = self.cache.words.len() as u32;
         self.cache.words.push(word);
         self.cache.insert(hash, number);
-        self.cache.insert(folded_hash, number);
+        if folded_hash != hash {
+            self.cache.insert(folded_hash, number);
+        }
         (word, number)
     }
 
