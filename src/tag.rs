@@ -1,5 +1,6 @@
 //! `tutti tag`.
 
+mod heap;
 mod in_process;
 mod input;
 mod printer;

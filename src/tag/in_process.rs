@@ -18,6 +18,7 @@ const BACKLOG: usize = 4;
 
 pub fn run(input: &InputArgs, model: Option<&Path>, format: OutputFormat, threads: usize) -> Result<()> {
     let size = input.size()?;
+    super::heap::prefer_huge_pages(threads);
     let mut models = Models::load(&tutti::open_bundle(model)?)?;
     let mut dictionary = Dictionary::default();
     input.read_dictionaries(|word, tag| dictionary.insert(word, tag))?;
