@@ -13,6 +13,7 @@ from pathlib import Path
 
 Command = Sequence[str | Path]
 SAMPLE_SECONDS = 0.02
+ROUNDS = 15
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,18 @@ def run(command: Command, output: Path, cores: int = 1) -> Measured:
     runs = [run_once(command, output, cores)]
     while len(runs) < 5 and sum(each.wall for each in runs) < 2:
         runs.append(run_once(command, output, cores))
+    return best(runs)
+
+
+def best(runs: Sequence[Measured]) -> Measured:
     return Measured(
         min(each.wall for each in runs),
         min(each.seconds for each in runs),
         max(each.megabytes for each in runs),
     )
+
+
+def race(*rivals: tuple[Command, Path, int], rounds: int = ROUNDS) -> list[Measured]:
+    """The best of each command, with its output and cores. They take turns, so that a slow spell hits all alike."""
+    runs = [[run_once(*rival) for rival in rivals] for _ in range(rounds)]
+    return [best(each) for each in zip(*runs, strict=True)]

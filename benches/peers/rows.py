@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import corpora
-from measure import Command, Measured, run, run_once
+from measure import Command, Measured, race, run, run_once
 from plot import Point
 from tools import Tools
 
@@ -75,8 +75,9 @@ class Bench:
                 ("jieba-rs `tag` calls", [self.tools.probe, "jieba"], ""),
                 ("`fast`, whole process", self.tag("fast"), "1 ×"),
             ]
-            for name, command, target in taggers:
-                measured = run([*command, self.file("text", lines)], self.output)
+            text = self.file("text", lines)
+            results = race(*(([*command, text], self.output, 1) for _, command, _ in taggers))
+            for (name, command, target), measured in zip(taggers, results, strict=True):
                 speeds.append(size / measured.seconds)
                 yield Row(
                     f"{name}, raw text, {script}",
@@ -121,8 +122,9 @@ class Bench:
 
     def threads(self) -> Iterator[Row]:
         text, other = self.file("text", self.lines * 10), self.scratch / "other"
-        one = run([*self.tag("fast"), text], self.output)
-        two = run([*self.tag("fast", threads=2), text], other, cores=2)
+        one, two = race(
+            ([*self.tag("fast"), text], self.output, 1), ([*self.tag("fast", threads=2), text], other, 2), rounds=7
+        )
         same = "the same output" if filecmp.cmp(self.output, other, shallow=False) else "DIFFERENT OUTPUT"
         ratio = f"{figure(one.wall / two.wall)} × one"
         yield Row("`fast`, two threads", "the text ten times", same, ratio, "1.8 ×", memory(two))
