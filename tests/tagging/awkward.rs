@@ -87,19 +87,19 @@ fn tabs_and_line_ends_leave_ten_columns() {
 
 #[test]
 fn conllu_changes_only_in_its_tags_which_are_never_read() {
-    let file = |upos: [&str; 3], xpos: [&str; 3]| {
+    let file = |upos: [&str; 4], xpos: [&str; 4]| {
         let rows = format!(
             "1-2|他看|_|_|_|_|_|_|_|_\n1|他|他|{}|{}|P=3|2|nsubj|_|_\n2|看|看|{}|{}|_|0|root|_|Note=a\n\
-             2.1|看|_|VERB|_|_|_|_|2:conj|_\n3|12 000|_|{}|{}|_|2|obj|_|_",
-            upos[0], xpos[0], upos[1], xpos[1], upos[2], xpos[2]
+             2.1|看|_|VERB|_|_|_|_|2:conj|_\n3|了|_|{}|{}|_|2|aux|_|_\n4|12 000|_|{}|{}|_|2|obj|_|_",
+            upos[0], xpos[0], upos[1], xpos[1], upos[2], xpos[2], upos[3], xpos[3]
         );
         format!("# alone\n\n# sent_id = 1\n{}\n\n", rows.replace('|', "\t"))
     };
     for mode in BOTH_PATHS {
         let tag = |text: String| run(&["tag", "--mode", mode, "--input", "conllu"], text);
-        let output = tag(file(["_"; 3], ["_"; 3]));
+        let output = tag(file(["_"; 4], ["_"; 4]));
         let rows = rows(&output);
-        assert_eq!(output, file(["PRON", "VERB", rows[4][3]], ["PRP", "VV", rows[4][4]]));
-        assert_eq!(output, tag(file(["NOUN"; 3], ["NN"; 3])));
+        assert_eq!(output, file(["PRON", "VERB", "AUX", rows[5][3]], ["PRP", "VV", "AS", rows[5][4]]));
+        assert_eq!(output, tag(file(["NOUN"; 4], ["NN"; 4])));
     }
 }
