@@ -85,6 +85,6 @@ def best(runs: Sequence[Measured]) -> Measured:
 
 
 def race(*rivals: tuple[Command, Path, int], rounds: int = ROUNDS) -> list[Measured]:
-    """The best of each command, with its output and cores. They take turns, so that a slow spell hits all alike."""
+    """The best of each (command, output, cores). They take turns, so that a slow spell hits all alike."""
     runs = [[run_once(*rival) for rival in rivals] for _ in range(rounds)]
     return [best(each) for each in zip(*runs, strict=True)]

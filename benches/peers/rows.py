@@ -123,7 +123,9 @@ class Bench:
     def threads(self) -> Iterator[Row]:
         text, other = self.file("text", self.lines * 10), self.scratch / "other"
         one, two = race(
-            ([*self.tag("fast"), text], self.output, 1), ([*self.tag("fast", threads=2), text], other, 2), rounds=7
+            ([*self.tag("fast"), text], self.output, 1),
+            ([*self.tag("fast", threads=2), text], other, 2),
+            rounds=7,
         )
         same = "the same output" if filecmp.cmp(self.output, other, shallow=False) else "DIFFERENT OUTPUT"
         ratio = f"{figure(one.wall / two.wall)} × one"
