@@ -1,32 +1,37 @@
-//! Part-of-speech tagging in process, with the model of `tutti tag --mode fast`.
+//! Word segmentation, part-of-speech tagging and parsing in your own process, with the models of the `tutti` command.
 //!
-//! ```no_run
-//! let mut tagger = tutti::Tagger::chinese()?;
-//! for sentence in tagger.tag("他們在台北買的書已經寄到了。") {
+//! ```
+//! use tutti::{Mode, Structure, Tagger};
+//!
+//! let mut tagger = Tagger::chinese()?;
+//! tagger.add_word("珍珠奶茶", Some("NN"))?;
+//! for sentence in tagger.tag("他們喜歡珍珠奶茶。") {
 //!     for token in sentence.tokens {
 //!         println!("{}\t{}\t{}", token.form, token.upos, token.xpos);
 //!     }
 //! }
+//!
+//! // Slower, and more accurate.
+//! tagger.set_mode(Mode::Stack)?;
+//! let sentences = tagger.parse("他們喜歡珍珠奶茶。", Structure::Dependencies)?;
+//! assert_eq!(sentences[0].tokens[0].head, Some(2));
 //! # Ok::<(), tutti::Error>(())
 //! ```
 //!
-//! For the ensemble, run `tutti serve` and call it over gRPC or HTTP.
+//! With `default-features = false` the command is left out, and with it every dependency on async or network code.
+//! The feature `encoder` lets [`Tagger::add_worker`] add the pretrained encoder.
 
 #![warn(missing_docs)]
 
-#[doc(hidden)]
-pub mod fast;
+mod error;
+mod sentence;
 mod tagger;
 
-use std::path::Path;
+pub use error::Error;
+pub use sentence::{Sentence, Token};
+pub use tagger::Tagger;
+pub use tutti_pipeline::{Mode, Structure, UnknownMode};
 
-pub use tagger::{Error, Sentence, Tagger, Token};
-use tutti_model::{Bundle, BundleError};
-
-static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
-
-/// The bundle in a folder, or else the embedded one. For the `tutti` command only.
+/// The files of the embedded bundle. For the `tutti` command only.
 #[doc(hidden)]
-pub fn open_bundle(folder: Option<&Path>) -> Result<Bundle, BundleError> {
-    folder.map_or_else(|| Bundle::embedded(EMBEDDED), Bundle::open)
-}
+pub static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));

@@ -1,105 +1,161 @@
-//! The public API. Its types are its own, so that the internal crates are free to change.
+//! The pipeline, with its workers in this process.
 
 use std::fmt;
-use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use tutti_corpus::Passage;
+use tutti_corpus::{Dictionary, Passage, read_entries};
+use tutti_model::{Bundle, BundleError, Role, WorkerEntry};
+use tutti_pipeline::{Batch, Crew, Options, Pipeline, Plan, UserWords};
 
-use crate::fast::{Models, Session};
+use crate::{Error, Mode, Sentence, Structure, Token};
 
-/// Why a bundle or a dictionary entry cannot be used.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
-
-/// A tagged sentence.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Sentence {
-    /// As typed, with no white space at either end.
-    pub text: String,
-    /// Its words, in order.
-    pub tokens: Vec<Token>,
-}
-
-/// A tagged word.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Token {
-    /// As typed.
-    pub form: String,
-    /// The universal tag; empty if the model has none.
-    pub upos: String,
-    /// The treebank's own tag; empty if the model has none.
-    pub xpos: String,
-    /// Where it is in the text given, in bytes: `&text[token.span]` is its form.
-    pub span: Range<usize>,
-    /// The estimated chance that the tag is right.
-    pub confidence: f32,
-}
-
-/// Cuts and tags text. Keep one for each thread: a clone shares the model, and has buffers of its own.
+/// Cuts, tags and parses text. Keep one for each thread: a clone shares the models, and has settings and
+/// words of its own.
+#[derive(Clone)]
 pub struct Tagger {
-    session: Session,
+    pipeline: Arc<Pipeline>,
+    crew: Arc<Crew>,
+    /// They have been planned once, and their workers are loaded.
+    options: Options,
+    has_chosen_mode: bool,
+    dictionary: Arc<Dictionary>,
 }
+
+// A panic leaves nothing half changed: the models are only read, and a session that panics is dropped.
+impl UnwindSafe for Tagger {}
+impl RefUnwindSafe for Tagger {}
 
 impl Tagger {
-    /// With the embedded Chinese model, which reads both scripts.
+    /// With the embedded Chinese model, which reads both scripts, in mode [`Mode::Fast`].
     pub fn chinese() -> Result<Self, Error> {
-        Self::load(None)
+        Self::load(Bundle::embedded(crate::EMBEDDED))
     }
 
-    /// With a bundle that `tutti train` wrote.
+    /// With a bundle that `tutti train` wrote, in mode [`Mode::Fast`].
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::load(Some(folder.as_ref()))
+        Self::load(Bundle::open(folder.as_ref()))
     }
 
-    fn load(folder: Option<&Path>) -> Result<Self, Error> {
-        let models = crate::open_bundle(folder).and_then(|bundle| Models::load(&bundle));
-        Ok(Self { session: Session::new(models.map_err(|error| Error(error.to_string()))?) })
+    fn load(bundle: Result<Bundle, BundleError>) -> Result<Self, Error> {
+        let pipeline = bundle.and_then(|bundle| Pipeline::load(bundle, tutti_families::capabilities));
+        let pipeline = Arc::new(pipeline.map_err(Error::of_bundle)?);
+        Ok(Self {
+            crew: Arc::new(Crew::new(pipeline.roster())),
+            pipeline,
+            options: Mode::Fast.into(),
+            has_chosen_mode: false,
+            dictionary: Arc::default(),
+        })
+    }
+
+    /// Chooses who answers, and loads their models. On an error, here and below, nothing changes.
+    pub fn set_mode(&mut self, mode: Mode) -> Result<(), Error> {
+        self.adopt(Options { mode, ..self.options.clone() })?;
+        self.has_chosen_mode = true;
+        Ok(())
+    }
+
+    /// Lets an optional worker join the modes `Stack`, `Vote` and `Auto`, as `--with` does.
+    ///
+    /// `"encoder"` needs the Cargo feature of that name, and downloads its weights on first use.
+    pub fn add_worker(&mut self, name: &str) -> Result<(), Error> {
+        let mut options = self.options.clone();
+        options.with.push(name.to_owned());
+        self.plan(Options { mode: Mode::Worker(name.to_owned()), ..options.clone() })?;
+        self.adopt(options)
+    }
+
+    /// In mode `Auto`, a sentence goes on to `Stack` if `Fast` is less sure than this of any tag. From 0 to 1.
+    pub fn set_threshold(&mut self, threshold: f32) -> Result<(), Error> {
+        self.adopt(Options { threshold: Some(threshold), ..self.options.clone() })
     }
 
     /// Keeps a word whole from now on. A tag that the model knows is forced; any other becomes the XPOS.
     pub fn add_word(&mut self, word: &str, tag: Option<&str>) -> Result<(), Error> {
-        Arc::make_mut(&mut self.session.models.dictionary).insert(word, tag).map_err(Error)
+        Arc::make_mut(&mut self.dictionary).insert(word, tag).map_err(Error::InvalidArgument)
+    }
+
+    /// Adds every word of a file that `--dict` would take.
+    pub fn add_dictionary(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let mut dictionary = Dictionary::clone(&self.dictionary);
+        read_entries(path.as_ref(), None, |word, tag| dictionary.insert(word, tag))
+            .map_err(Error::of_dictionary)?;
+        self.dictionary = Arc::new(dictionary);
+        Ok(())
     }
 
     /// Splits running text into sentences and words, and tags them.
     pub fn tag(&mut self, text: &str) -> Vec<Sentence> {
-        let tag_sentence = |range: Range<usize>| {
-            let passage = Passage { text: &text[range.clone()], ..Passage::default() };
-            Sentence { text: passage.text.to_owned(), tokens: self.tokens(&passage, range.start) }
-        };
-        tutti_corpus::split_sentences(text).map(tag_sentence).collect()
+        let plan = self.adopted_plan();
+        self.run(plan.split(text), plan)
     }
 
     /// Tags one sentence that has spaces between its words.
     pub fn tag_words(&mut self, sentence: &str) -> Vec<Token> {
-        self.tokens(&Passage { text: sentence, is_spaced: true, ..Passage::default() }, 0)
+        self.run(spaced(sentence), self.adopted_plan()).swap_remove(0).tokens
     }
 
-    fn tokens(&mut self, passage: &Passage, start: usize) -> Vec<Token> {
-        let tokens = self.session.tag(passage, true).map(|word| Token {
-            span: start + word.span.start..start + word.span.end,
-            form: passage.text[word.span].to_owned(),
-            upos: word.upos.to_owned(),
-            xpos: word.xpos.to_owned(),
-            confidence: word.confidence,
-        });
-        tokens.collect()
+    /// As [`tag`](Self::tag), and parses each sentence too.
+    ///
+    /// The parser chooses the tags as it parses, unless [`set_mode`](Self::set_mode) has chosen who does.
+    pub fn parse(&mut self, text: &str, structure: Structure) -> Result<Vec<Sentence>, Error> {
+        let plan = self.parsing_plan(structure)?;
+        Ok(self.run(plan.split(text), plan))
+    }
+
+    /// Parses one sentence that has spaces between its words.
+    pub fn parse_words(&mut self, sentence: &str, structure: Structure) -> Result<Sentence, Error> {
+        Ok(self.run(spaced(sentence), self.parsing_plan(structure)?).swap_remove(0))
+    }
+
+    fn adopt(&mut self, options: Options) -> Result<(), Error> {
+        self.plan(options.clone())?;
+        self.options = options;
+        Ok(())
+    }
+
+    fn adopted_plan(&self) -> Arc<Plan> {
+        self.plan(self.options.clone()).expect("these options have been planned before")
+    }
+
+    fn parsing_plan(&self, structure: Structure) -> Result<Arc<Plan>, Error> {
+        let parser = self.pipeline.roster().parser(structure).map_err(|_| Error::NoParser(structure))?;
+        let name = parser.entry.name.clone();
+        let mode = if self.has_chosen_mode { self.options.mode.clone() } else { Mode::Worker(name.clone()) };
+        self.plan(Options { mode, parser: Some(name), ..self.options.clone() })
+    }
+
+    /// Loads whoever the plan needs.
+    fn plan(&self, options: Options) -> Result<Arc<Plan>, Error> {
+        let (mode, with) = (options.mode.clone(), options.with.clone());
+        let is_named =
+            |name: &String| with.contains(name) || matches!(&mode, Mode::Worker(alone) if alone == name);
+        let is_running = |entry: &WorkerEntry| entry.role != Role::Optional || is_named(&entry.name);
+        let words = UserWords { dictionaries: vec![self.dictionary.clone()] };
+        let plan = Plan::new(self.pipeline.clone(), options, words, &is_running);
+        let (plan, bundle) = (plan.map_err(|error| Error::of_plan(error, &mode))?, self.pipeline.bundle());
+        for worker in plan.workers() {
+            let entry = &bundle.manifest().workers[worker];
+            let hired = self.crew.hire(worker, || tutti_families::load(bundle, entry));
+            hired.map_err(|error| Error::of_worker(error, &entry.name))?;
+        }
+        Ok(plan)
+    }
+
+    fn run(&self, sentences: Vec<tutti_pipeline::Sentence>, plan: Arc<Plan>) -> Vec<Sentence> {
+        let finished = self.crew.run(Batch::new(plan, sentences));
+        finished.into_iter().map(|sentence| Sentence::of(sentence, self.pipeline.tag_set())).collect()
     }
 }
 
-impl Clone for Tagger {
-    fn clone(&self) -> Self {
-        Self { session: Session::new(self.session.models.clone()) }
-    }
+fn spaced(text: &str) -> Vec<tutti_pipeline::Sentence> {
+    vec![(&Passage { text, is_spaced: true, ..Passage::default() }).into()]
 }
 
 impl fmt::Debug for Tagger {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Tagger").finish_non_exhaustive()
+        f.debug_struct("Tagger").field("mode", &self.options.mode).finish_non_exhaustive()
     }
 }

@@ -30,7 +30,7 @@ fn the_library_cuts_and_tags_both_scripts_alike() {
 
 #[test]
 fn it_is_at_most_30_mb() {
-    let bundle = tutti::open_bundle(None).unwrap();
+    let bundle = tutti_model::Bundle::embedded(tutti::EMBEDDED).unwrap();
     assert!(bundle.manifest().files.values().map(|file| file.bytes).sum::<u64>() < 30_000_000);
 }
 

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub fn tutti() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_tutti"))
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tutti"));
+    command.env_remove("TUTTI_MODEL");
+    command
 }
 
 pub fn fixture(name: &str) -> PathBuf {

@@ -5,7 +5,7 @@ use std::fs;
 use tempfile::TempDir;
 use tonic::Status;
 use tutti_corpus::Label;
-use tutti_model::{Bundle, Family, Role, WorkerEntry, files};
+use tutti_model::{Bundle, Role, WorkerEntry, files};
 use tutti_protocol::v1::{self, Options, TagBatchReply};
 
 use crate::client::{Client, TEXT, missing, mode, text, tokens, words};
@@ -108,7 +108,8 @@ async fn an_optional_worker_proposes_the_cuts_and_votes_through_its_mapping() {
     let mock = Mock::start("pairs", &tags).await;
     let bundle = bundle_with(WorkerEntry {
         name: "encoder".into(),
-        family: Family::Encoder,
+        family: "encoder".into(),
+        taught: None,
         role: Role::Optional,
         file: None,
         fingerprint: "pairs".into(),

@@ -103,3 +103,25 @@ fn conllu_changes_only_in_its_tags_which_are_never_read() {
         assert_eq!(output, tag(file(["NOUN"; 4], ["NN"; 4])));
     }
 }
+
+/// The bundle is a stored one, so the expected tags do not move when training changes.
+#[test]
+fn a_verb_is_found_beside_a_range_an_empty_node_and_a_spaced_number() {
+    let rows = "1-2|他看|_|_|_|_|_|_|_|_\n1|他|他|_|_|P=3|2|nsubj|_|_\n2|看|看|_|_|_|0|root|_|Note=a\n\
+                2.1|看|_|VERB|_|_|_|_|2:conj|_\n3|12 000|_|_|_|_|2|obj|_|_\n\n";
+    let folder = tempfile::tempdir().unwrap();
+    let file = crate::save(&folder, "in.conllu", rows.replace('|', "\t"));
+    for mode in BOTH_PATHS {
+        let mut command = crate::common::tutti();
+        let output = crate::common::stdout(command.args([
+            "tag",
+            "--mode",
+            mode,
+            "--model",
+            &crate::fixture("format-1"),
+            &file,
+        ]));
+        let rows = crate::rows(&output);
+        assert_eq!([&rows[1][3..5], &rows[2][3..5]], [["PRON", "PRP"], ["VERB", "VV"]], "{mode}");
+    }
+}

@@ -1,6 +1,8 @@
 //! `tag`, `parse` and `eval`, through the real binary.
 
+mod agreement;
 mod awkward;
+mod choices;
 #[path = "../common/mod.rs"]
 mod common;
 mod dictionaries;

@@ -25,6 +25,11 @@ impl Label {
         self.upos.is_empty() && self.xpos.is_empty()
     }
 
+    /// Whether `other` has every half that this one fills.
+    pub fn admits(&self, other: &Self) -> bool {
+        (self.upos.is_empty() || self.upos == other.upos) && (self.xpos.is_empty() || self.xpos == other.xpos)
+    }
+
     /// The one name to show where there is room for only one: XPOS, or else UPOS.
     pub fn short(&self) -> &str {
         if self.xpos.is_empty() { &self.upos } else { &self.xpos }

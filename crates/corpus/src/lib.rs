@@ -21,8 +21,8 @@ pub use dictionary::{Dictionary, Matches, read_entries};
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
 pub use format::{
-    Format, SlashEndings, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank,
-    unescape_brackets, write_conllu, write_slash, write_tree,
+    Format, Row, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank,
+    unescape_brackets, write_conllu, write_rows, write_slash, write_tree,
 };
 pub use input::{Encoding, LineReader, TextReader};
 pub use label::{Label, TagId, TagSet};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::format::{Row, write_new_rows, write_rows_over, write_slash_items};
+use crate::format::{Row, spacing, write_new_rows, write_rows_over, write_slash_items};
 use crate::kernels::push_short;
 use crate::{Dependency, Passage};
 
@@ -42,7 +42,7 @@ impl OutputFormat {
                         upos,
                         xpos,
                         arc,
-                        space_after: next.map_or(!passage.is_joined, char::is_whitespace),
+                        misc: spacing(next.map_or(!passage.is_joined, char::is_whitespace)),
                     }
                 });
                 match passage.original {

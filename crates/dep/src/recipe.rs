@@ -1,8 +1,13 @@
 //! The settings of the `dep` worker.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
+use tutti_corpus::TagSet;
 use tutti_linear::{Learning, LinearRecipe};
-use tutti_model::TrainError;
+use tutti_model::{Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses};
+
+use crate::Dep;
 
 pub const BEAM_LIMIT: u16 = 256;
 
@@ -48,10 +53,36 @@ impl Default for DepRecipe {
     }
 }
 
-impl DepRecipe {
-    pub fn validate(&self) -> Result<(), TrainError> {
-        let require =
-            |holds: bool, rule: &str| if holds { Ok(()) } else { Err(TrainError(format!("dep: {rule}"))) };
+impl Trainer for DepRecipe {
+    const NAME: &'static str = "dep";
+    const CAN: Capabilities = Capabilities { arcs: true, ..Capabilities::TAGGER };
+    type Model = Dep;
+
+    fn for_bag() -> Self {
+        Self {
+            beam: 4,
+            epochs: 4,
+            features: 70_000,
+            folds: 2,
+            tagger: LinearRecipe::for_bag(),
+            ..Self::default()
+        }
+    }
+
+    fn learns_from(example: &Example) -> bool {
+        !example.arcs.is_empty()
+    }
+
+    fn train(&self, data: &TrainingData) -> Result<Dep, TrainError> {
+        Dep::train(data, self)
+    }
+
+    fn open(model: Dep, _: &TagSet, classes: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+        Ok(model.into_tagger(classes))
+    }
+
+    fn validate(&self, tags: usize) -> Result<(), TrainError> {
+        let require = |holds: bool, rule: &str| if holds { Ok(()) } else { Err(TrainError(rule.into())) };
         require((1..=BEAM_LIMIT).contains(&self.beam), "beam must be from 1 to 256")?;
         require((1..=1000).contains(&self.epochs), "epochs must be from 1 to 1000")?;
         require((1..=1000).contains(&self.silver_epochs), "silver_epochs must be from 1 to 1000")?;
@@ -59,6 +90,7 @@ impl DepRecipe {
         require((0.0..=0.9).contains(&self.dropout), "dropout must be from 0 to 0.9")?;
         require((0.0..=1000.0).contains(&self.margin), "margin must be from 0 to 1000")?;
         require((1.0..=1000.0).contains(&self.tagger_weight), "tagger_weight must be from 1 to 1000")?;
-        require((2..=20).contains(&self.folds), "folds must be from 2 to 20")
+        require((2..=20).contains(&self.folds), "folds must be from 2 to 20")?;
+        self.tagger.validate(tags).map_err(|error| TrainError(format!("tagger: {error}")))
     }
 }

@@ -1,10 +1,10 @@
 //! The model as a worker.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use tutti_corpus::{Dependency, TagSet};
+use tutti_corpus::Dependency;
 use tutti_linear::{LinearTagger, TagSession};
-use tutti_model::{Abstention, Analysis, Query, Tagger, WordClasses};
+use tutti_model::{Analysis, Answer, Query, Sessions, Tagger, WordClasses};
 
 use crate::Dep;
 use crate::confidence::confidences;
@@ -24,12 +24,11 @@ struct Parser {
     classes: Arc<WordClasses>,
     weights: Weights,
     namer: Namer,
-    /// Buffers and caches that no call is using.
-    idle: Mutex<Vec<(TagSession, Search)>>,
+    sessions: Sessions<(TagSession, Search)>,
 }
 
 impl Dep {
-    pub fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
+    pub(crate) fn into_tagger(self, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
         let classes = if self.uses_classes { classes } else { Arc::default() };
         Box::new(Parser {
             beam: self.beam.into(),
@@ -38,21 +37,17 @@ impl Dep {
             classes,
             weights: self.moves.unpack(),
             namer: self.relations.into_namer(),
-            idle: Mutex::default(),
+            sessions: Sessions::default(),
         })
     }
 }
 
 impl Tagger for Parser {
-    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Result<Analysis, Abstention>> {
-        let spare = self.idle.lock().ok().and_then(|mut idle| idle.pop());
-        let (mut session, mut search) =
-            spare.unwrap_or_else(|| (TagSession::new(self.tagger.clone()), Search::new()));
-        let answers = batch.iter().map(|query| Ok(self.parse(query, &mut session, &mut search))).collect();
-        if let Ok(mut idle) = self.idle.lock() {
-            idle.push((session, search));
-        }
-        answers
+    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Answer> {
+        self.sessions.with(
+            || (TagSession::new(self.tagger.clone()), Search::new()),
+            |(session, search)| batch.iter().map(|query| Ok(self.parse(query, session, search))).collect(),
+        )
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use tutti_linear::{Linear, LinearRecipe, LinearTagger, TagSession, shuffle};
-use tutti_model::{Example, TrainError, TrainingData};
+use tutti_model::{Example, TrainError, Trainer, TrainingData};
 
 use crate::features::Group;
 use crate::perceptron::{Perceptron, STEP};
@@ -34,8 +34,8 @@ struct Lesson<'a> {
 }
 
 impl Dep {
-    pub fn train(data: &TrainingData, recipe: &DepRecipe) -> Result<Self, TrainError> {
-        recipe.validate()?;
+    pub(crate) fn train(data: &TrainingData, recipe: &DepRecipe) -> Result<Self, TrainError> {
+        recipe.validate(data.tag_set.len()).map_err(|error| TrainError(format!("dep: {error}")))?;
         let usable = |example: &&Example| {
             let heads: Vec<u32> = example.arcs.iter().map(|arc| arc.head).collect();
             (heads.len() == example.words.len() && heads.len() <= Words::LIMIT)

@@ -14,6 +14,7 @@ mod recipe;
 mod segmenting;
 mod tagging;
 mod tokens;
+mod trainer;
 mod units;
 
 pub use encoded::Encoded;

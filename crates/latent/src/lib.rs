@@ -10,6 +10,7 @@ mod pcfg;
 mod recipe;
 #[cfg(test)]
 mod tests;
+mod trainers;
 
 pub use hmm::Hmm;
 pub use pcfg::{Pcfg, derive_tree};

@@ -41,17 +41,21 @@ macro_rules! recipe {
         }
 
         impl $name {
+            pub(crate) fn check(&self) -> Result<(), TrainError> {
+                within("splits", self.splits, 0..=MAX_SPLITS)?;
+                within("members", self.members, 1..=MAX_MEMBERS)?;
+                within("iterations", self.iterations, 1..=1000)?;
+                within("merge", self.merge, 0.0..=1.0)?;
+                within("smoothing", self.smoothing, 0.0..=1.0)?;
+                within("rule_prior", self.rule_prior, 0.0..=1e6)?;
+                within("word_prior", self.word_prior, 0.0..=1e6)?;
+                within("rare_below", self.rare_below, 0.0..=1e6)?;
+                within("guess_prior", self.guess_prior, 0.0..=1e6)?;
+                within("silver_weight", self.silver_weight, 0.0..=1e6)
+            }
+
             pub(crate) fn settings(&self, data: &TrainingData) -> Result<(Schedule, LexiconSettings), TrainError> {
-                within($family, "splits", self.splits, 0..=MAX_SPLITS)?;
-                within($family, "members", self.members, 1..=MAX_MEMBERS)?;
-                within($family, "iterations", self.iterations, 1..=1000)?;
-                within($family, "merge", self.merge, 0.0..=1.0)?;
-                within($family, "smoothing", self.smoothing, 0.0..=1.0)?;
-                within($family, "rule_prior", self.rule_prior, 0.0..=1e6)?;
-                within($family, "word_prior", self.word_prior, 0.0..=1e6)?;
-                within($family, "rare_below", self.rare_below, 0.0..=1e6)?;
-                within($family, "guess_prior", self.guess_prior, 0.0..=1e6)?;
-                within($family, "silver_weight", self.silver_weight, 0.0..=1e6)?;
+                self.check().map_err(|error| TrainError(format!("{}: {error}", $family)))?;
                 check_data($family, data)?;
                 let schedule = Schedule {
                     splits: self.splits,
@@ -122,7 +126,6 @@ impl Default for PcfgRecipe {
 }
 
 fn within<T: PartialOrd + Display>(
-    family: &str,
     field: &str,
     value: T,
     range: RangeInclusive<T>,
@@ -130,11 +133,7 @@ fn within<T: PartialOrd + Display>(
     if range.contains(&value) {
         return Ok(());
     }
-    Err(TrainError(format!(
-        "{family}: {field} is {value}; it must be from {} to {}",
-        range.start(),
-        range.end()
-    )))
+    Err(TrainError(format!("{field} is {value}; it must be from {} to {}", range.start(), range.end())))
 }
 
 fn check_data(family: &str, data: &TrainingData) -> Result<(), TrainError> {

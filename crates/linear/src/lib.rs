@@ -12,4 +12,4 @@ mod tests;
 
 pub use engine::{Learner, Learning, shuffle};
 pub use segmenter::{GramCounts, GramLists, Hints, SegmentSession, Segmenter, SegmenterRecipe};
-pub use tagger::{AutoTags, Linear, LinearRecipe, LinearTagger, Stacked, TagCounts, TagSession, Votes};
+pub use tagger::{AutoTags, Linear, LinearRecipe, LinearTagger, Stacked, TagSession, Votes};

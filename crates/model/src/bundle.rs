@@ -25,7 +25,8 @@ pub mod files {
 
 const MANIFEST_LIMIT: u64 = 16 << 20;
 
-type EmbeddedFiles = &'static [(&'static str, &'static [u8])];
+/// The names and contents of the files of a bundle that is compiled into the program.
+pub type EmbeddedFiles = &'static [(&'static str, &'static [u8])];
 
 /// An opened manifest. Model files are read, and their checksums checked, only when asked for.
 #[derive(Clone, Debug)]

@@ -57,7 +57,7 @@ impl Curve {
     }
 }
 
-/// A curve per mode name, and per model file for the models that answer in process.
+/// A curve for each way of answering, by the name that the pipeline gives it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Calibration {
     curves: BTreeMap<String, Curve>,
@@ -77,8 +77,9 @@ impl Calibration {
         self.curves.get(mode).copied()
     }
 
-    pub fn apply(&self, mode: &str, raw: f32) -> f32 {
-        self.curve(mode).map_or(raw, |curve| curve.apply(raw))
+    /// Whether it has no curve.
+    pub fn is_empty(&self) -> bool {
+        self.curves.is_empty()
     }
 }
 

@@ -27,3 +27,8 @@ impl BundleError {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct TrainError(pub String);
+
+/// Why a sound model cannot answer here, as when something that it needs is not on this machine.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct OpenError(pub String);

@@ -15,7 +15,7 @@ pub struct Manifest {
     #[serde(default)]
     pub credits: Vec<String>,
     pub tags: TagSet,
-    /// A record for people; serving never reads it.
+    /// The settings that it was trained with, from which further training starts.
     #[serde(default)]
     pub recipe: toml::Table,
     #[serde(default)]
@@ -42,31 +42,6 @@ pub struct FileEntry {
     pub xxh3: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Family {
-    Linear,
-    Hmm,
-    Pcfg,
-    Dep,
-    Encoder,
-    /// A command or server named in the config file. The bundle never says what to run.
-    External,
-}
-
-impl Family {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Linear => "linear",
-            Self::Hmm => "hmm",
-            Self::Pcfg => "pcfg",
-            Self::Dep => "dep",
-            Self::Encoder => "encoder",
-            Self::External => "external",
-        }
-    }
-}
-
 /// Which modes ask a worker.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -84,12 +59,16 @@ pub enum Role {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WorkerEntry {
     pub name: String,
-    pub family: Family,
+    /// The name of one of tutti's families, or [`WorkerEntry::EXTERNAL`].
+    pub family: String,
     pub role: Role,
     /// Its model in the bundle. An external worker has one only if tutti trained it.
     pub file: Option<String>,
     /// What `Describe` must say, for the stacker to trust it.
     pub fingerprint: String,
+    /// Whether it learnt from the ensemble's labels. The first releases did not record this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub taught: Option<bool>,
     /// Its own tag set; empty if it uses the bundle's.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tags: Vec<Label>,
@@ -98,7 +77,32 @@ pub struct WorkerEntry {
     pub mapping: BTreeMap<String, Label>,
 }
 
+impl Role {
+    /// As manifests and replies spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stack => "stack",
+            Self::Optional => "optional",
+            Self::Bag => "bag",
+            Self::Student => "student",
+        }
+    }
+
+    /// The role that is spelt so.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Stack, Self::Optional, Self::Bag, Self::Student].into_iter().find(|role| role.name() == name)
+    }
+}
+
 impl WorkerEntry {
+    /// The family of a command or server named in the config file. The bundle never says what to run.
+    pub const EXTERNAL: &str = "external";
+
+    /// Whether it is someone else's program.
+    pub fn is_external(&self) -> bool {
+        self.family == Self::EXTERNAL
+    }
+
     /// The name that `tutti worker` serves it under: members of the bag share a process, as do students.
     pub fn process(&self) -> &str {
         match self.role {

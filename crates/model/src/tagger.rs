@@ -1,4 +1,6 @@
-//! The one interface of every model family.
+//! How a model of any family answers.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde::{Deserialize, Serialize};
 use tutti_corpus::{Dependency, TagId, Tree};
@@ -15,6 +17,7 @@ pub struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
+    /// Asks for tags alone, with none given.
     pub fn of(words: &'a [&'a str]) -> Self {
         Self { words, given: &[], structure: false }
     }
@@ -23,10 +26,13 @@ impl<'a> Query<'a> {
 /// A model's answer. Each list has one entry per word, or is empty if the model has none to give.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Analysis {
+    /// Positions in the model's tag set.
     pub tags: Vec<TagId>,
     /// How sure the model is of each tag, from 0 to 1.
     pub confidences: Vec<f32>,
+    /// The arc into each word.
     pub arcs: Vec<Dependency>,
+    /// The phrases over the words.
     pub tree: Option<Tree>,
 }
 
@@ -35,13 +41,45 @@ pub struct Analysis {
 #[error("{0}")]
 pub struct Abstention(pub String);
 
+/// What a model says of one sentence.
+pub type Answer = Result<Analysis, Abstention>;
+
+/// What a model can be asked. Callers go by this, never by its name or family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capabilities {
+    /// It cuts text into words.
+    pub segment: bool,
+    /// It tags words.
+    pub tag: bool,
+    /// It gives dependency arcs.
+    pub arcs: bool,
+    /// It gives a constituency tree.
+    pub tree: bool,
+    /// It keeps to the tags that it is given.
+    pub keeps_given: bool,
+    /// It does best with one whole batch at a time, as when it has threads of its own or a single pipe.
+    pub whole_batches: bool,
+}
+
+impl Capabilities {
+    /// A plain tagger's.
+    pub const TAGGER: Self =
+        Self { segment: false, tag: true, arcs: false, tree: false, keeps_given: true, whole_batches: false };
+}
+
 /// A stateless tagger. Calls block, and may come from several threads at once.
 pub trait Tagger: Send + Sync {
     /// One answer per query, in order. No answer depends on the rest of the batch.
-    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Result<Analysis, Abstention>>;
+    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Answer>;
 
     /// For each text, the byte offset at which each word ends. `None` if this model does not segment.
     fn segment(&self, _texts: &[&str]) -> Option<Vec<Result<Vec<u32>, Abstention>>> {
         None
+    }
+
+    /// As `analyse`, but a sentence that breaks the model costs only this batch its answers.
+    fn analyse_or_abstain(&self, batch: &[Query<'_>]) -> Vec<Answer> {
+        catch_unwind(AssertUnwindSafe(|| self.analyse(batch)))
+            .unwrap_or_else(|_| vec![Err(Abstention("the model failed".into())); batch.len()])
     }
 }

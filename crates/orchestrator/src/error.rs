@@ -3,6 +3,7 @@
 use axum::http::StatusCode;
 use tonic::{Code, Status};
 use tutti_model::BundleError;
+use tutti_protocol::BadRequest;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
@@ -41,6 +42,18 @@ impl Error {
             Self::Late(_) => StatusCode::GATEWAY_TIMEOUT,
             Self::Internal => StatusCode::INTERNAL_SERVER_ERROR,
         }
+    }
+}
+
+impl From<tutti_pipeline::Error> for Error {
+    fn from(error: tutti_pipeline::Error) -> Self {
+        Self::Invalid(error.to_string())
+    }
+}
+
+impl From<BadRequest> for Error {
+    fn from(error: BadRequest) -> Self {
+        Self::Invalid(error.to_string())
     }
 }
 

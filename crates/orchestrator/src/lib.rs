@@ -11,7 +11,7 @@ mod http;
 mod meters;
 mod server;
 
-pub use engine::{DEFAULT_THRESHOLD, Engine, Setup, needed_processes};
+pub use engine::{Engine, Setup};
 pub use error::{Error, StartError};
 pub use fleet::{Launch, Source};
 pub use server::Server;

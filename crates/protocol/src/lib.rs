@@ -2,11 +2,13 @@
 
 mod convert;
 mod limits;
+mod sentences;
 pub mod transport;
 mod tree;
 
 pub use convert::Malformed;
 pub use limits::Limits;
+pub use sentences::BadRequest;
 pub use tree::{decode_tree, encode_tree};
 
 /// The messages and services of `proto/tutti/v1`.

@@ -4,9 +4,9 @@ use tutti_linear::{LinearTagger, Stacked, TagSession};
 use tutti_model::{Analysis, Treebank};
 
 use crate::folds::{Answers, HeldOut};
-use crate::job::{Run, side_by_side};
+use crate::job::{Training, side_by_side};
 use crate::raw_stages::RawKnowledge;
-use crate::{Error, Job, Recipe};
+use crate::{Error, Recipe, TrainingJob};
 
 pub struct CrossValidation {
     pub treebank: Treebank,
@@ -18,15 +18,16 @@ pub struct CrossValidation {
 
 pub fn cross_validate(treebank: Treebank, recipe: &Recipe) -> Result<CrossValidation, Error> {
     let work = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
-    let job = Job { work: Some(work.path().to_owned()), recipe: recipe.clone(), ..Job::default() };
-    let run = Run::new(&job, treebank, Vec::new(), Vec::new())?;
+    let job =
+        TrainingJob { work: Some(work.path().to_owned()), recipe: recipe.clone(), ..TrainingJob::default() };
+    let run = Training::new(&job, treebank, &Default::default())?;
     let raw: RawKnowledge = run.raw_knowledge()?;
     let (families, folds) = (run.trainable(&run.recipe.workers), run.folds());
 
     let tasks: Vec<_> =
         families.iter().flat_map(|&family| (0..folds.len()).map(move |fold| (family, fold))).collect();
     let mut parts = side_by_side(&tasks, |&(family, fold)| run.held_out(family, fold, &raw))?.into_iter();
-    let names = families.iter().map(|&family| family.name().to_owned());
+    let names = families.iter().map(|&family| family.name.to_owned());
     let workers =
         names.clone().map(|name| (name, Answers::join(&folds, parts.by_ref().take(folds.len())))).collect();
     let mut held_out = HeldOut { treebank: String::new(), workers };

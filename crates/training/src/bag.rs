@@ -1,17 +1,18 @@
 //! Bagging: a member of each family on each sample of the treebank.
 
-use tutti_model::{Example, Family, TrainingData};
+use tutti_families::Family;
+use tutti_model::{Example, TrainingData};
 
 use crate::Error;
-use crate::job::Run;
+use crate::job::Training;
+use crate::models::train_model;
 use crate::raw_stages::RawKnowledge;
-use crate::recipe::Families;
 
 /// The share of different items in a bootstrap sample.
 const SAMPLE_SHARE: f64 = 0.632;
 
-pub(crate) fn member_name(sample: usize, family: Family) -> String {
-    format!("bag-{:02}-{}", sample + 1, family.name())
+pub(crate) fn member_name(sample: usize, family: &Family) -> String {
+    format!("bag-{:02}-{}", sample + 1, family.name)
 }
 
 /// Drawn without replacement, and kept in the treebank's order.
@@ -24,16 +25,20 @@ fn sample_of(size: usize, seed: u64) -> Vec<usize> {
     drawn
 }
 
-impl Run<'_> {
-    pub fn bag_member(&self, sample: usize, family: Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
-        let bag = &self.recipe.bag;
-        let recipes = Families { linear: &bag.linear, hmm: &bag.hmm, pcfg: &bag.pcfg, dep: &bag.dep };
-        self.stage(&member_name(sample, family), (recipes.describe(family), &raw.inputs), |progress| {
+impl Training<'_> {
+    pub fn bag_member(&self, sample: usize, family: &Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
+        let section = self.recipe.bag.section(family);
+        self.stage(&member_name(sample, family), (&section, &raw.inputs), |progress| {
             let (examples, seed) =
                 (&self.treebank.examples, self.recipe.seed.wrapping_add(1 + sample as u64));
             let gold: Vec<&Example> =
                 sample_of(examples.len(), seed).into_iter().map(|index| &examples[index]).collect();
-            recipes.train(family, &TrainingData { seed, ..self.training_data(&gold, &raw.classes, progress) })
+            train_model(
+                family,
+                &section,
+                &TrainingData { seed, ..self.training_data(&gold, &raw.classes, progress) },
+                None,
+            )
         })
     }
 }

@@ -1,30 +1,32 @@
 //! Structure compilation: small models learn from the treebank plus what the ensemble made of raw text.
 
+use tutti_families::{FAMILIES, Family};
 use tutti_linear::{Linear, Segmenter};
-use tutti_model::{Bundle, BundleWriter, Example, Family, Role, TrainingData, checksum, encode, files};
+use tutti_model::{Bundle, BundleWriter, Example, Role, TrainingData, WorkerEntry, checksum, encode, files};
 
-use crate::job::{Run, side_by_side};
-use crate::models::{answers, put_worker};
-use crate::recipe::Student;
-use crate::{Error, Job, Score, Summary, Teacher};
+use crate::job::{Training, side_by_side};
+use crate::models::{Trained, answers, put_worker, train_model};
+use crate::settings::{Student, family_of_fast};
+use crate::{Error, Score, Summary, Teacher, TrainingJob};
 
-/// Compiles an existing bundle into a new one.
-pub fn compile(job: &Job, taught_by: &Bundle, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
-    let run = Run::start(job)?;
+/// Compiles an existing bundle into a new one. Its recipe is kept, but for the `compile` section.
+pub fn compile(job: &TrainingJob, taught_by: &Bundle, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
+    let mut base = taught_by.manifest().recipe.clone();
+    base.remove("compile");
+    let run = Training::start(job, Some(&base))?;
     let mut bundle = run.continue_from(taught_by)?;
-    bundle.manifest.recipe.extend(run.recipe.table().remove_entry("compile"));
     let students = run.compile(taught_by, &mut bundle, teacher)?;
-    run.finish(bundle, students)
+    run.finish(bundle, students, Some(taught_by))
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Lesson {
-    Worker(Family),
+    Worker(&'static Family),
     Segmenter,
     Student(usize),
 }
 
-impl Run<'_> {
+impl Training<'_> {
     /// Replaces `fast` and whatever else the recipe teaches. Returns each student's dev score.
     pub fn compile(
         &self,
@@ -38,18 +40,23 @@ impl Run<'_> {
         let silver: Vec<&Example> = silver.iter().collect();
         let data = TrainingData { silver: &silver, ..self.training_data(&gold, &classes, &|_| {}) };
 
-        let is_taught = |family: Family| {
-            recipe.teach.contains(&family) && taught_by.manifest().worker(family.name()).is_some()
+        let is_taught = |family: &str| {
+            recipe.teach.iter().any(|name| name == family) && taught_by.manifest().worker(family).is_some()
         };
-        let workers = [Family::Dep, Family::Hmm, Family::Pcfg].into_iter();
-        let mut lessons: Vec<Lesson> = workers
-            .filter(|&f| is_taught(f) || (f == Family::Hmm && recipe.vote))
-            .map(Lesson::Worker)
-            .collect();
+        let votes = |family: &Family| family.self_trains && recipe.vote;
+        let workers = FAMILIES
+            .iter()
+            .filter(|&family| family != family_of_fast() && (is_taught(family.name) || votes(family)));
+        self.record(bundle, &["compile", "raw.max_words"]);
+        workers
+            .clone()
+            .filter(|family| is_taught(family.name))
+            .for_each(|family| self.record(bundle, &[family.name]));
+        let mut lessons: Vec<Lesson> = workers.map(Lesson::Worker).collect();
         lessons.extend(recipe.teach_segmenter.then_some(Lesson::Segmenter));
         lessons.extend((0..recipe.students.len()).map(Lesson::Student));
         let title = |lesson| match lesson {
-            Lesson::Worker(family) => format!("student {}", family.name()),
+            Lesson::Worker(family) => format!("student {}", family.name),
             Lesson::Segmenter => "student segmenter".into(),
             Lesson::Student(index) => {
                 let Student { order, window } = recipe.students[index];
@@ -59,11 +66,11 @@ impl Run<'_> {
         let mut taught = side_by_side(&lessons, |&lesson| {
             let (family, model) = match lesson {
                 Lesson::Worker(family) => {
-                    let recipes = self.recipe.families();
-                    let train = |progress: tutti_model::Progress| {
-                        recipes.train(family, &TrainingData { progress, ..data })
-                    };
-                    (family, self.stage(&title(lesson), (recipes.describe(family), &evidence), train)?)
+                    let section = self.recipe.section(family);
+                    let model = self.stage(&title(lesson), (&section, &evidence), |progress| {
+                        train_model(family, &section, &TrainingData { progress, ..data }, None)
+                    })?;
+                    (family, model)
                 }
                 Lesson::Segmenter => {
                     let model = self.stage(&title(lesson), (&recipe.segmenter, &evidence), |progress| {
@@ -85,7 +92,7 @@ impl Run<'_> {
                     let model = self.stage(&title(lesson), (&student, &evidence), |progress| {
                         Ok(encode(&Linear::train(&TrainingData { progress, ..data }, &student)?))
                     })?;
-                    (Family::Linear, model)
+                    (family_of_fast(), model)
                 }
             };
             let dev = self.treebank.encode(&self.dev);
@@ -108,7 +115,7 @@ impl Run<'_> {
             )
         };
         let worker = |family| {
-            if family == Family::Linear {
+            if family == family_of_fast() {
                 student(None)
             } else {
                 best(&|lesson| lesson == Lesson::Worker(family))
@@ -117,36 +124,51 @@ impl Run<'_> {
 
         // A worker may share a file that is about to change, so every affected worker is entered afresh.
         let mut entries = Vec::new();
-        for entry in taught_by.manifest().workers.iter().filter(|entry| entry.role == Role::Stack) {
-            let model = match &entry.file {
-                Some(_) if is_taught(entry.family) => worker(entry.family),
-                Some(file) if file == files::FAST => Some(taught_by.bytes(file)?.into_owned()),
-                _ => None,
+        let stacked = taught_by.manifest().workers.iter().filter(|entry| entry.role == Role::Stack);
+        for (entry, family) in
+            stacked.filter_map(|entry| Some((entry, tutti_families::named(&entry.family)?)))
+        {
+            let was_taught = bundle
+                .manifest
+                .worker(&entry.name)
+                .is_some_and(|entry: &WorkerEntry| entry.taught == Some(true));
+            let (model, is_taught) = match &entry.file {
+                Some(_) if is_taught(family.name) => (worker(family), true),
+                Some(file) if file == files::FAST => (Some(taught_by.bytes(file)?.into_owned()), was_taught),
+                _ => (None, false),
             };
-            entries.extend(model.map(|model| (entry.name.as_str(), entry.family, Role::Stack, model)));
+            entries.extend(model.map(|model| Trained {
+                name: entry.name.clone(),
+                family,
+                role: Role::Stack,
+                is_taught,
+                model,
+            }));
         }
-        let voters = [
-            ("student-chain", Family::Linear, student(Some(true))),
-            ("student-local", Family::Linear, student(Some(false))),
-            ("student-hmm", Family::Hmm, worker(Family::Hmm)),
-        ];
-        for (name, family, model) in voters {
+        let has_taught_workers = entries.iter().any(|entry| is_taught(entry.family.name));
+        let linear = [("chain", true), ("local", false)]
+            .map(|(name, is_chain)| (name, family_of_fast(), student(Some(is_chain))));
+        let others = FAMILIES
+            .iter()
+            .filter(|family| family.self_trains)
+            .map(|family| (family.name, family, worker(family)));
+        for (name, family, model) in linear.into_iter().chain(others) {
+            let name = format!("student-{name}");
             bundle.manifest.workers.retain(|entry| entry.name != name);
             bundle.remove(&format!("{name}.bin"));
-            entries.extend(model.filter(|_| recipe.vote).map(|model| (name, family, Role::Student, model)));
+            let voter = |model| Trained { name, family, role: Role::Student, is_taught: true, model };
+            entries.extend(model.filter(|_| recipe.vote).map(voter));
         }
         for (file, model) in
             [(files::FAST, student(None)), (files::SEGMENTER, best(&|lesson| lesson == Lesson::Segmenter))]
         {
             model.map(|model| bundle.put(file, model));
         }
-        entries
-            .into_iter()
-            .for_each(|(name, family, role, model)| put_worker(bundle, name, family, role, model));
-        if recipe.teach.iter().any(|&family| is_taught(family)) {
+        entries.into_iter().for_each(|entry| put_worker(bundle, entry));
+        if has_taught_workers {
             // The folds saw no model-labelled text, because its teacher had read every fold's tags.
             let held_out = self.decode(&taught_by.bytes(files::HELD_OUT)?)?;
-            self.put_stackers(&recipe.stacker, bundle, &held_out, &classes)?;
+            self.put_stackers(bundle, &held_out, &classes)?;
         }
         Ok(scores)
     }

@@ -11,6 +11,10 @@ pub enum Error {
     Corpus(#[from] tutti_corpus::Error),
     #[error(transparent)]
     Train(#[from] TrainError),
+    #[error(transparent)]
+    Load(#[from] tutti_families::LoadError),
+    #[error(transparent)]
+    Pipeline(#[from] tutti_pipeline::Error),
 }
 
 impl Error {

@@ -1,44 +1,33 @@
-//! The last stage: scores every mode on dev, calibrates its confidences there, and writes the bundle.
+//! The last stage: takes dev through every mode, calibrates the confidences there, and writes the bundle.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use tutti_corpus::{Label, Sentence, TagId, Token};
-use tutti_linear::{Hints, LinearTagger, SegmentSession, Segmenter, TagSession};
 use tutti_model::{
-    Analysis, Bundle, BundleWriter, Calibration, Curve, Family, Role, WorkerEntry, encode, files, majority,
+    Answer, Bundle, BundleWriter, Calibration, Curve, Manifest, Role, WorkerEntry, encode, files,
 };
-use tutti_workers::external;
+use tutti_pipeline::{Batch, Crew, Mode, Pipeline, Plan, Question, Roster, Sentence, UserWords};
 
-use crate::Error;
-use crate::job::{Run, side_by_side};
-use crate::models::answers;
+use crate::job::{Training, side_by_side};
+use crate::{Error, Score, Summary};
 
-type Answers = Vec<Option<Analysis>>;
-/// A mode's name, the file that its calibration goes by if any, and its answers on dev.
-type Mode = (String, Option<&'static str>, Answers);
-
-/// Accuracies in percent, from gold words. A column that dev does not fill has none.
-#[derive(Clone)]
-pub struct Score {
-    pub name: String,
-    pub upos: Option<f64>,
-    pub xpos: Option<f64>,
-    pub both: f64,
+/// A way of answering that has a curve of its own.
+struct Way {
+    name: String,
+    plan: Arc<Plan>,
+    has_optional: bool,
 }
 
-/// Empty when there was no dev set.
-#[derive(Default)]
-pub struct Summary {
-    pub scores: Vec<Score>,
-    pub segmentation_f1: Option<f64>,
-}
+/// For each worker, its answers on dev if it is at hand.
+type Heard = Vec<Option<Vec<Option<Answer>>>>;
 
-fn agrees(gold: &Label, found: &Label) -> bool {
-    (gold.upos.is_empty() || gold.upos == found.upos) && (gold.xpos.is_empty() || gold.xpos == found.xpos)
-}
-
-impl Run<'_> {
-    pub fn finish(&self, mut bundle: BundleWriter, students: Vec<Score>) -> Result<Summary, Error> {
+impl Training<'_> {
+    /// `old` is the bundle that training started from.
+    pub(crate) fn finish(
+        &self,
+        mut bundle: BundleWriter,
+        students: Vec<Score>,
+        old: Option<&Bundle>,
+    ) -> Result<Summary, Error> {
         let mut summary = Summary::default();
         bundle.remove(files::CALIBRATION);
         if !bundle.manifest.credits.is_empty() {
@@ -46,19 +35,19 @@ impl Run<'_> {
                 bundle.manifest.credits.iter().map(|credit| format!("- {credit}\n")).collect();
             bundle.put(files::CREDITS, format!("# Credits\n\n{lines}").into_bytes());
         }
-        if !self.dev.is_empty() {
+        if !self.dev.is_empty() || old.is_some() {
             let (_folder, draft) = self.draft(&bundle)?;
-            let mut calibration = Calibration::default();
-            for (mode, curve, answers) in self.report.stage("scoring on dev", |_| self.modes(&draft))? {
-                // Half of dev is left for measuring how good the calibration is.
-                let outcomes = self.outcomes(&answers, 2).filter_map(|(gold, found)| {
-                    found.and_then(|(label, confidence)| Some((confidence?, agrees(&gold.label, label))))
-                });
-                calibration.set(curve.unwrap_or(&mode), Curve::fit(&outcomes.collect::<Vec<_>>()));
-                summary.scores.extend(self.score(&mode, &answers));
+            let pipeline = Arc::new(Pipeline::load(draft, tutti_families::capabilities)?);
+            let (ways, mut calibration) = (ways(&pipeline)?, Calibration::default());
+            if !self.dev.is_empty() {
+                self.report.stage("scoring on dev", |_| {
+                    self.measure(&pipeline, &ways, &mut calibration, &mut summary)
+                })?;
             }
-            bundle.put(files::CALIBRATION, encode(&calibration));
-            summary.segmentation_f1 = self.segmentation_f1(&draft)?;
+            old.map_or(Ok(()), |old| self.carry_over(old, &ways, &mut calibration))?;
+            if !calibration.is_empty() {
+                bundle.put(files::CALIBRATION, encode(&calibration));
+            }
         }
         summary.scores.extend(students);
         bundle.write(&self.job.out)?;
@@ -66,125 +55,136 @@ impl Run<'_> {
         Ok(summary)
     }
 
-    /// Each labelled dev word of every `step`th sentence, with the answer's label and confidence.
-    fn outcomes<'s>(
-        &'s self,
-        answers: &'s Answers,
-        step: usize,
-    ) -> impl Iterator<Item = (&'s Token, Option<(&'s Label, Option<f32>)>)> {
-        let words = move |(sentence, answer): (&'s Sentence, &'s Option<Analysis>)| {
-            let found = move |at: usize| {
-                let answer = answer.as_ref()?;
-                let label = self.treebank.tag_set.labels().get(usize::from(*answer.tags.get(at)?))?;
-                Some((label, answer.confidences.get(at).copied()))
-            };
-            sentence
-                .tokens
-                .iter()
-                .enumerate()
-                .filter(|(_, gold)| !gold.label.is_empty())
-                .map(move |(at, gold)| (gold, found(at)))
-        };
-        self.dev.iter().zip(answers).step_by(step).flat_map(words)
-    }
-
-    pub fn score(&self, name: &str, answers: &Answers) -> Option<Score> {
-        let accuracy = |column: &dyn Fn(&Label) -> Label| {
-            let (mut right, mut all) = (0, 0);
-            for (gold, found) in self.outcomes(answers, 1) {
-                let wanted = column(&gold.label);
-                all += u32::from(!wanted.is_empty());
-                right +=
-                    u32::from(!wanted.is_empty() && found.is_some_and(|(label, _)| agrees(&wanted, label)));
-            }
-            (all > 0).then(|| 100.0 * f64::from(right) / f64::from(all))
-        };
-        let (upos, xpos) =
-            (accuracy(&|label| Label::new(&label.upos, "")), accuracy(&|label| Label::new("", &label.xpos)));
-        Some(Score { name: name.into(), upos, xpos, both: accuracy(&Label::clone)? })
-    }
-
-    fn modes(&self, bundle: &Bundle) -> Result<Vec<Mode>, Error> {
-        let examples = self.treebank.encode(&self.dev);
-        let (dev, workers) = (examples.iter().collect::<Vec<_>>(), &bundle.manifest().workers);
-        let heard = side_by_side(workers, |entry| {
-            let tagger = match self.job.externals.iter().find(|config| config.name == entry.name) {
-                Some(config) => external::start(config, bundle).map_err(Error::message)?,
-                None if entry.family == Family::External
-                    || (entry.role == Role::Optional && !self.job.with_encoder) =>
-                {
-                    return Ok(None);
-                }
-                None => tutti_workers::load(bundle, entry).map_err(Error::message)?,
-            };
-            Ok(Some((entry.name.as_str(), answers(&*tagger, &dev))))
-        })?;
-        let heard: BTreeMap<&str, Answers> = heard.into_iter().flatten().collect();
-        let is_heard = |worker: &&WorkerEntry| heard.contains_key(worker.name.as_str());
-
-        let mut modes = Vec::new();
-        for worker in workers.iter().filter(is_heard).filter(|w| w.tags.is_empty() && w.process() == w.name) {
-            modes.push((format!("worker:{}", worker.name), None, heard[worker.name.as_str()].clone()));
-        }
-        for (mode, role) in [("vote", Role::Stack), ("bag", Role::Bag), ("students", Role::Student)] {
-            let voters: Vec<_> =
-                workers.iter().filter(is_heard).filter(|worker| worker.role == role).collect();
-            let vote = |(index, example): (usize, &&tutti_model::Example)| {
-                let cast = |at: usize| {
-                    let ballot = |worker: &&WorkerEntry| {
-                        self.ballot(worker, *heard[worker.name.as_str()][index].as_ref()?.tags.get(at)?)
-                    };
-                    majority(voters.iter().filter_map(ballot).collect::<Vec<_>>().into_iter())
-                };
-                let (tags, confidences) = (0..example.words.len()).map(cast).collect::<Option<_>>()?;
-                Some(Analysis { tags, confidences, ..Analysis::default() })
-            };
-            modes.extend(
-                (!voters.is_empty())
-                    .then(|| (mode.to_owned(), None, dev.iter().enumerate().map(vote).collect())),
-            );
-        }
-        for (mode, file) in [
-            ("fast", files::FAST),
-            ("stack", files::STACKER),
-            ("stack --with encoder", files::ENCODER_STACKER),
-        ] {
-            if !bundle.has(file) || (file == files::ENCODER_STACKER && !self.job.with_encoder) {
+    fn measure(
+        &self,
+        pipeline: &Arc<Pipeline>,
+        ways: &[Way],
+        calibration: &mut Calibration,
+        summary: &mut Summary,
+    ) -> Result<(), Error> {
+        let heard = self.hear(pipeline)?;
+        let is_missing = |worker: usize| heard[worker].is_none();
+        let is_off = |worker: usize| !self.job.is_on(&pipeline.bundle().manifest().workers[worker]);
+        for Way { name, plan, .. } in ways {
+            if plan.workers().any(is_off) || (plan.workers().count() > 0 && plan.workers().all(is_missing)) {
                 continue;
             }
-            let tagger = LinearTagger::load(bundle, file)?;
-            let mut session = TagSession::new(tagger.clone());
-            let answers = dev.iter().enumerate().map(|(index, example)| {
-                let votes: Vec<_> =
-                    tagger.stacked().iter().map(|w| heard.get(w.name.as_str())?[index].as_ref()).collect();
-                Some(session.analyse(&example.word_refs(), &[], &votes))
+            let mut batch = Batch::new(plan.clone(), self.dev_words());
+            while let Some(Question::Tag { workers, .. }) = batch.next_question() {
+                workers
+                    .into_iter()
+                    .for_each(|worker| batch.take_tags(worker, heard[worker].clone().unwrap_or_default()));
+            }
+            let (sentences, mut answers) = (batch.finish(), Vec::new());
+            answers.extend(sentences.iter().map(|sentence| Some(sentence.analysis.clone())));
+            summary.scores.extend(self.score(name, &answers));
+
+            // A sentence that `fast` answered for the mode says nothing of the mode's own confidences.
+            answers
+                .iter_mut()
+                .zip(&sentences)
+                .filter(|(_, sentence)| sentence.abstention.is_some())
+                .for_each(|(answer, _)| *answer = None);
+            // Half of dev is left for measuring how good the calibration is.
+            let outcomes = self.outcomes(&answers, 2).filter_map(|(gold, found)| {
+                found.and_then(|(label, confidence)| Some((confidence?, gold.label.admits(label))))
             });
-            modes.push((mode.into(), Some(file), answers.collect()));
+            calibration.set(&plan.curve_name(), Curve::fit(&outcomes.collect::<Vec<_>>()));
         }
-        Ok(modes)
+        summary.segmentation_f1 = self.segmentation_f1(pipeline)?;
+        Ok(())
     }
 
-    /// A worker with its own tags votes only through its mapping.
-    fn ballot(&self, worker: &WorkerEntry, tag: TagId) -> Option<TagId> {
-        if worker.tags.is_empty() {
-            return Some(tag);
-        }
-        self.treebank.tag_set.id(worker.mapping.get(&worker.tags.get(usize::from(tag))?.to_string())?)
+    fn dev_words(&self) -> Vec<Sentence> {
+        self.dev.iter().map(|gold| Sentence::of_words(gold.tokens.iter().map(|token| &token.form))).collect()
     }
 
-    fn segmentation_f1(&self, bundle: &Bundle) -> Result<Option<f64>, Error> {
-        let (mut session, mut ranges) = (SegmentSession::new(Segmenter::load(bundle)?), Vec::new());
-        let cut = |(sentence, example): (&Sentence, tutti_model::Example)| {
+    /// Asks each worker once, for all the modes that hear it.
+    fn hear(&self, pipeline: &Arc<Pipeline>) -> Result<Heard, Error> {
+        let workers: Vec<_> = pipeline.bundle().manifest().workers.iter().enumerate().collect();
+        side_by_side(&workers, |&(worker, entry)| {
+            if !self.job.is_on(entry) || (entry.is_external() && self.job.external(entry).is_none()) {
+                return Ok(None);
+            }
+            let crew = Crew::new(pipeline.roster());
+            self.job.hire(&crew, pipeline.bundle(), worker)?;
+            let mut batch =
+                Batch::new(plan(pipeline, Mode::Worker(entry.name.clone()), true)?, self.dev_words());
+            Ok(batch.next_question().map(|_| crew.tag(&batch, worker, false)))
+        })
+    }
+
+    fn segmentation_f1(&self, pipeline: &Arc<Pipeline>) -> Result<Option<f64>, Error> {
+        let text = |(sentence, example): (&tutti_corpus::Sentence, tutti_model::Example)| {
             let spaced = sentence.tokens.iter().zip(example.space_after);
-            let text: String = spaced
-                .flat_map(|(token, space)| [token.form.as_str(), if space { " " } else { "" }])
-                .collect();
-            session.cut(&text, Hints::default(), &mut ranges);
-            let tokens =
-                ranges.iter().map(|range| Token { form: text[range.clone()].into(), ..Token::default() });
-            Sentence { tokens: tokens.collect(), ..Sentence::default() }
+            let parts = spaced.flat_map(|(token, space)| [token.form.as_str(), if space { " " } else { "" }]);
+            Sentence::of_text(parts.collect::<String>())
         };
-        let found: Vec<Sentence> = self.dev.iter().zip(self.treebank.encode(&self.dev)).map(cut).collect();
+        let texts = self.dev.iter().zip(self.treebank.encode(&self.dev)).map(text).collect();
+        let cut = Batch::new(plan(pipeline, Mode::Fast, false)?, texts).finish();
+        let found: Vec<_> = cut.iter().map(|sentence| sentence.for_treebank(pipeline.tag_set())).collect();
         Ok(tutti_corpus::score(&self.dev, &found).ok().map(|scores| scores.words.f1()))
     }
+
+    /// Keeps the old curve of each way that was not measured and has not changed, and names the others.
+    fn carry_over(&self, old: &Bundle, ways: &[Way], calibration: &mut Calibration) -> Result<(), Error> {
+        let (old_curves, mut lost) = (Calibration::load(old)?, Vec::new());
+        for way in ways {
+            let name = way.plan.curve_name();
+            let (None, Some(curve)) = (calibration.curve(&name), old_curves.curve(&name)) else { continue };
+            if way.models(old.manifest()) == way.models(way.plan.pipeline().bundle().manifest()) {
+                calibration.set(&name, curve);
+            } else {
+                lost.push(way.name.as_str());
+            }
+        }
+        if !lost.is_empty() {
+            let remedy = if self.dev.is_empty() { "--dev" } else { "their workers" };
+            self.report.say(format_args!(
+                "warning: these modes have changed, and without {remedy} their confidences are no longer calibrated: {}",
+                lost.join(", ")
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl Way {
+    /// The checksums of all that decides its answers in a bundle.
+    fn models(&self, manifest: &Manifest) -> Vec<String> {
+        let roster = Roster::new(manifest, tutti_families::capabilities);
+        let voters =
+            roster.voters(&self.plan.options().mode, &is_running(self.has_optional)).unwrap_or_default();
+        let own = manifest.files.get(&self.plan.curve_name()).map(|file| file.xxh3.clone());
+        voters.into_iter().map(|worker| manifest.workers[worker].fingerprint.clone()).chain(own).collect()
+    }
+}
+
+fn is_running(has_optional: bool) -> impl Fn(&WorkerEntry) -> bool {
+    move |entry| has_optional || entry.role != Role::Optional
+}
+
+fn plan(pipeline: &Arc<Pipeline>, mode: Mode, has_optional: bool) -> Result<Arc<Plan>, Error> {
+    Ok(Plan::new(pipeline.clone(), mode.into(), UserWords::default(), &is_running(has_optional))?)
+}
+
+/// In the order of the closing table.
+fn ways(pipeline: &Arc<Pipeline>) -> Result<Vec<Way>, Error> {
+    let (workers, offered) = (&pipeline.bundle().manifest().workers, pipeline.roster().modes(&|_| true));
+    let alone = workers.iter().filter(|entry| entry.tags.is_empty() && entry.process() == entry.name);
+    let mut ways: Vec<_> =
+        alone.map(|entry| (Mode::Worker(entry.name.clone()), true, String::new())).collect();
+    let together = [Mode::Vote, Mode::Bag, Mode::Students, Mode::Fast, Mode::Stack].into_iter();
+    ways.extend(together.filter(|mode| offered.contains(mode)).map(|mode| (mode, false, String::new())));
+    let optional: Vec<_> =
+        workers.iter().filter(|entry| entry.role == Role::Optional).map(|entry| &*entry.name).collect();
+    if !optional.is_empty() {
+        ways.extend(
+            [Mode::Vote, Mode::Stack].map(|mode| (mode, true, format!(" --with {}", optional.join(",")))),
+        );
+    }
+    let way = |(mode, has_optional, flag): (Mode, bool, String)| {
+        Ok(Way { name: format!("{mode}{flag}"), plan: plan(pipeline, mode, has_optional)?, has_optional })
+    };
+    ways.into_iter().map(way).collect()
 }

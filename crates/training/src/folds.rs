@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use tutti_linear::{Linear, LinearTagger, TagCounts, TagSession, Votes};
-use tutti_model::{Analysis, Example, Family, Query, Stored, TrainingData, encode};
+use tutti_families::Family;
+use tutti_model::{Analysis, Example, Query, RawWords, Stored, TrainError, TrainingData, encode};
 
 use crate::Error;
-use crate::job::Run;
-use crate::models::answers;
+use crate::job::Training;
+use crate::models::{answers, train_model};
 use crate::raw_stages::RawKnowledge;
 
 /// One worker's answers, `None` where it abstained.
@@ -58,7 +58,7 @@ impl Stored for HeldOut {
     }
 }
 
-impl Run<'_> {
+impl Training<'_> {
     /// The sentences that each fold holds out: runs of neighbours, since they share rare words.
     pub fn folds(&self) -> Vec<Vec<usize>> {
         let (size, folds) = (self.treebank.examples.len(), self.recipe.folds);
@@ -74,38 +74,44 @@ impl Run<'_> {
         indices.iter().map(|&index| &self.treebank.examples[index]).collect()
     }
 
-    pub fn worker(&self, family: Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
-        let recipes = self.recipe.families();
-        let model = self.stage(family.name(), (recipes.describe(family), &raw.inputs), |progress| {
+    pub fn worker(&self, family: &Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
+        let section = self.recipe.section(family);
+        let model = self.stage(family.name, (&section, &raw.inputs), |progress| {
             self.supervised(family, &self.training_data(&self.gold(), &raw.classes, progress), raw)
         })?;
-        if family != Family::Hmm || !self.recipe.raw.self_training || !raw.has_text() {
+        if !family.self_trains || !self.recipe.raw.self_training || !raw.has_text() {
             return Ok(model);
         }
-        self.stage("hmm self-training", (recipes.hmm, &raw.inputs, self.recipe.raw.max_words), |progress| {
-            let (first, gold) = (self.open(family, &model, &raw.classes)?, self.gold());
-            let (mut silver, mut size) = (Vec::new(), 0);
-            raw.each_sentence(|words| {
-                size += words.len();
-                let answer =
-                    (size <= self.recipe.raw.max_words).then(|| first.analyse(&[Query::of(words)]).pop());
-                if let Some(Some(Ok(Analysis { tags, confidences, .. }))) = answer {
-                    let (words, space_after) =
-                        (words.iter().map(|&word| word.into()).collect(), vec![false; tags.len()]);
-                    silver.push(Example { words, tags, confidences, space_after, ..Example::default() });
-                }
-            })?;
-            let silver: Vec<&Example> = silver.iter().collect();
-            recipes.train(
-                family,
-                &TrainingData { silver: &silver, ..self.training_data(&gold, &raw.classes, progress) },
-            )
-        })
+        self.stage(
+            &format!("{} self-training", family.name),
+            (&section, &raw.inputs, self.recipe.raw.max_words),
+            |progress| {
+                let (first, gold) = (self.open(family, &model, &raw.classes)?, self.gold());
+                let (mut silver, mut size) = (Vec::new(), 0);
+                raw.each_sentence(|words| {
+                    size += words.len();
+                    let answer =
+                        (size <= self.recipe.raw.max_words).then(|| first.analyse(&[Query::of(words)]).pop());
+                    if let Some(Some(Ok(Analysis { tags, confidences, .. }))) = answer {
+                        let (words, space_after) =
+                            (words.iter().map(|&word| word.into()).collect(), vec![false; tags.len()]);
+                        silver.push(Example { words, tags, confidences, space_after, ..Example::default() });
+                    }
+                })?;
+                let silver: Vec<&Example> = silver.iter().collect();
+                train_model(
+                    family,
+                    &section,
+                    &TrainingData { silver: &silver, ..self.training_data(&gold, &raw.classes, progress) },
+                    None,
+                )
+            },
+        )
     }
 
-    pub fn held_out(&self, family: Family, fold: usize, raw: &RawKnowledge) -> Result<Answers, Error> {
-        let depends_on = (self.recipe.families().describe(family), &raw.inputs, self.recipe.folds);
-        self.decode(&self.stage(&format!("{} fold {}", family.name(), fold + 1), depends_on, |progress| {
+    pub fn held_out(&self, family: &Family, fold: usize, raw: &RawKnowledge) -> Result<Answers, Error> {
+        let depends_on = (self.recipe.section(family), &raw.inputs, self.recipe.folds);
+        self.decode(&self.stage(&format!("{} fold {}", family.name, fold + 1), depends_on, |progress| {
             let held = &self.folds()[fold];
             let gold = self.examples(&self.rest(held));
             let model = self.supervised(family, &self.training_data(&gold, &raw.classes, progress), raw)?;
@@ -116,18 +122,9 @@ impl Run<'_> {
         })?)
     }
 
-    /// The automatic tags come from a tagger of the same sentences, so that a fold's own tags cannot leak through them.
-    fn supervised(&self, family: Family, data: &TrainingData, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
-        let model = self.recipe.families().train(family, data)?;
-        if family != Family::Linear || !self.recipe.linear.auto_tags || !raw.has_text() {
-            return Ok(model);
-        }
-        let mut session = TagSession::new(LinearTagger::new(self.decode(&model)?, raw.classes.clone()));
-        let mut counts = TagCounts::default();
-        raw.each_sentence(|words| {
-            words.iter().zip(session.tag(words, &[], &[])).for_each(|(word, &tag)| counts.add(word, tag))
-        })?;
-        let auto_tags = counts.into_auto_tags();
-        Ok(encode(&Linear::train_with(data, &self.recipe.linear, &auto_tags, &Votes::default())?))
+    fn supervised(&self, family: &Family, data: &TrainingData, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
+        let words: RawWords =
+            &|visit| raw.each_sentence(visit).map_err(|error| TrainError(error.to_string()));
+        train_model(family, &self.recipe.section(family), data, raw.has_text().then_some(words))
     }
 }

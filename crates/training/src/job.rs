@@ -8,41 +8,56 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
+use toml::{Table, Value};
 use tutti_corpus::{Encoding, Sentence, read_treebank};
 use tutti_model::{
-    Bundle, BundleWriter, DataEntry, Example, Progress, Stored, TrainingData, Treebank, WordClasses, decode,
-    encode,
+    Bundle, BundleWriter, DataEntry, Example, External, Progress, Stored, TrainingData, Treebank,
+    WordClasses, WorkerEntry, decode, encode,
 };
-use tutti_workers::ExternalConfig;
 
 use crate::checkpoints::{Checkpoints, inputs};
-use crate::recipe::Settings;
 use crate::report::Report;
+use crate::settings::Settings;
 use crate::{Error, Recipe};
 
-#[derive(Clone, Default)]
-pub struct Job {
+/// What to train from, and where to put it.
+#[derive(Default)]
+pub struct TrainingJob {
+    /// They are joined.
     pub treebanks: Vec<PathBuf>,
+    /// A treebank to score and calibrate on.
     pub dev: Option<PathBuf>,
+    /// Untagged text.
     pub raw: Vec<PathBuf>,
     /// Model-labelled CoNLL-U to compile from, beside whatever the teacher makes of `raw`.
     pub labelled: Vec<PathBuf>,
     /// Where to write what the teacher made of `raw`.
     pub keep_labelled: Option<PathBuf>,
+    /// Of the input files, if it is not to be detected.
     pub encoding: Option<Encoding>,
+    /// The bundle's folder.
     pub out: PathBuf,
     /// Where checkpoints go and stay. Without it they go beside `out`, until the bundle is written.
     pub work: Option<PathBuf>,
+    /// The user's settings.
     pub recipe: Recipe,
-    pub externals: Vec<ExternalConfig>,
-    pub with_encoder: bool,
-    /// A bundle whose models are kept, so that only new workers and the stacker are trained.
-    pub from: Option<PathBuf>,
+    /// Other people's parsers to stack.
+    pub externals: Vec<Box<dyn External>>,
+    /// The optional families that take part.
+    pub with: Vec<String>,
 }
 
-pub(crate) struct Run<'a> {
-    pub job: &'a Job,
-    pub recipe: &'a Settings,
+impl TrainingJob {
+    /// The program behind an external worker, if the job has it.
+    pub(crate) fn external(&self, entry: &WorkerEntry) -> Option<&dyn External> {
+        let named = self.externals.iter().find(|external| external.name() == entry.name);
+        named.filter(|_| entry.is_external()).map(|external| &**external)
+    }
+}
+
+pub(crate) struct Training<'a> {
+    pub job: &'a TrainingJob,
+    pub recipe: Settings,
     pub treebank: Treebank,
     pub dev: Vec<Sentence>,
     pub data: Vec<DataEntry>,
@@ -53,33 +68,29 @@ pub(crate) struct Run<'a> {
     pub report: Report,
 }
 
-impl<'a> Run<'a> {
-    /// Reads and checks every input before any training.
-    pub fn start(job: &'a Job) -> Result<Self, Error> {
+impl<'a> Training<'a> {
+    /// Reads and checks every input before any training. `base` is the recipe of a bundle to go on from.
+    pub fn start(job: &'a TrainingJob, base: Option<&Table>) -> Result<Self, Error> {
         BundleWriter::check_destination(&job.out)?;
         let treebank = Treebank::read(&job.treebanks, job.encoding)?;
         let dev = job.dev.iter().map(|path| read_treebank(path, job.encoding)).next().transpose()?;
+        let mut training = Self::new(job, treebank, base.unwrap_or(&Table::new()))?;
         let roles = [
             ("train", job.treebanks.as_slice()),
             ("dev", job.dev.as_slice()),
             ("raw", &job.raw),
             ("labelled", &job.labelled),
-            ("clusters", &job.recipe.0.raw.cluster_files),
+            // A bundle has its clusters already.
+            ("clusters", if base.is_none() { &training.recipe.raw.cluster_files } else { &[] }),
         ];
         let files =
             roles.into_iter().flat_map(|(role, paths)| paths.iter().map(move |path| describe(role, path)));
-        let data = files.collect::<Result<_, _>>()?;
-        Self::new(job, treebank, dev.unwrap_or_default(), data)
+        (training.data, training.dev) = (files.collect::<Result<_, _>>()?, dev.unwrap_or_default());
+        Ok(training)
     }
 
-    pub fn new(
-        job: &'a Job,
-        treebank: Treebank,
-        dev: Vec<Sentence>,
-        data: Vec<DataEntry>,
-    ) -> Result<Self, Error> {
-        let recipe = &job.recipe.0;
-        recipe.validate(treebank.tag_set.len())?;
+    pub fn new(job: &'a TrainingJob, treebank: Treebank, base: &Table) -> Result<Self, Error> {
+        let recipe = job.recipe.over(base, treebank.tag_set.len())?;
         if treebank.examples.len() < recipe.folds {
             let (found, folds) = (treebank.examples.len(), recipe.folds);
             return Err(Error::message(format!(
@@ -102,8 +113,8 @@ impl<'a> Run<'a> {
             job,
             recipe,
             treebank,
-            dev,
-            data,
+            dev: Vec::new(),
+            data: Vec::new(),
             gold_inputs,
             checkpoints: Checkpoints::open(&work)?,
             work,
@@ -128,6 +139,20 @@ impl<'a> Run<'a> {
             classes,
             seed: self.recipe.seed,
             progress,
+        }
+    }
+
+    /// Makes the manifest tell how this run trained the parts that these settings govern: `KEY` or `SECTION.KEY`.
+    pub fn record(&self, bundle: &mut BundleWriter, settings: &[&str]) {
+        let (used, recorded) = (self.recipe.table(), &mut bundle.manifest.recipe);
+        for setting in settings {
+            let Some((section, key)) = setting.split_once('.') else {
+                recorded.extend(used.get(*setting).map(|value| (setting.to_string(), value.clone())));
+                continue;
+            };
+            if let Value::Table(recorded) = recorded.entry(section).or_insert(Table::new().into()) {
+                recorded.insert(key.into(), used[section][key].clone());
+            }
         }
     }
 

@@ -4,30 +4,38 @@ use std::io::Write;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use tutti_corpus::{Encoding, Label, LineReader, TagSet, fold, write_atomically};
+use tutti_corpus::{
+    Encoding, Label, LineReader, Row, TagSet, TaggedWord, fold, write_atomically, write_rows,
+};
 use tutti_model::{Bundle, Example, Role, Stored, encode, files};
+use tutti_pipeline::Sentence;
 
 use crate::checkpoints::inputs;
-use crate::job::Run;
-use crate::{Error, RawText};
+use crate::job::Training;
+use crate::{Error, RawText, Teacher};
 
 const CHUNK_LINES: usize = 2000;
 
 /// A word as typed, and what the teacher made of it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Labelled {
-    pub form: String,
-    pub label: Label,
-    pub confidence: f32,
-    pub space_after: bool,
+    form: String,
+    label: Label,
+    confidence: f32,
+    space_after: bool,
 }
 
-/// The ensemble, wherever it runs.
-pub trait Teacher {
-    /// Whatever besides the bundle decides its answers, so that another teacher's are not reused.
-    fn identity(&self) -> String;
-    /// Segments and tags each line as one sentence.
-    fn label(&mut self, bundle: &Bundle, lines: Vec<String>) -> Result<Vec<Vec<Labelled>>, Error>;
+impl Labelled {
+    /// The words of a finished sentence.
+    pub fn words_of(sentence: &Sentence, tag_set: &TagSet) -> Vec<Self> {
+        let word = |(index, word): (usize, TaggedWord)| Self {
+            label: Label::new(word.upos, word.xpos),
+            confidence: (word.confidence * 1e3).round() / 1e3,
+            space_after: sentence.words.get(index + 1).is_some_and(|next| next.start > word.span.end),
+            form: sentence.text[word.span].to_owned(),
+        };
+        sentence.tagged_words(tag_set).enumerate().map(word).collect()
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -95,16 +103,22 @@ fn read_labelled(
 }
 
 fn write_sentence(out: &mut dyn Write, words: &[Labelled]) -> std::io::Result<()> {
-    let column = |text: &'_ str| if text.is_empty() { "_".to_owned() } else { text.to_owned() };
-    for (id, Labelled { form, label, confidence, space_after }) in (1..).zip(words) {
-        let (upos, xpos, space) =
-            (column(&label.upos), column(&label.xpos), if *space_after { "" } else { "|SpaceAfter=No" });
-        writeln!(out, "{id}\t{form}\t_\t{upos}\t{xpos}\t_\t_\t_\t_\tConfidence={confidence}{space}")?;
-    }
-    writeln!(out)
+    let misc = |word: &Labelled| {
+        format!("Confidence={}{}", word.confidence, if word.space_after { "" } else { "|SpaceAfter=No" })
+    };
+    let (miscs, mut text): (Vec<String>, _) = (words.iter().map(misc).collect(), String::new());
+    let rows = words.iter().zip(&miscs).map(|(Labelled { form, label, .. }, misc)| Row {
+        form,
+        upos: &label.upos,
+        xpos: &label.xpos,
+        arc: None,
+        misc,
+    });
+    write_rows(&mut text, rows);
+    out.write_all(text.as_bytes())
 }
 
-impl Run<'_> {
+impl Training<'_> {
     /// All the model-labelled sentences that the students may learn from.
     pub fn silver(&self, bundle: &Bundle, teacher: &mut dyn Teacher) -> Result<Vec<Example>, Error> {
         let (job, tag_set, manifest) = (self.job, &self.treebank.tag_set, bundle.manifest());

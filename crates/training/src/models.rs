@@ -2,72 +2,56 @@
 
 use std::sync::Arc;
 
-use tutti_dep::Dep;
-use tutti_latent::{Hmm, Pcfg};
-use tutti_linear::Linear;
+use toml::Table;
+use tutti_families::Family;
 use tutti_model::{
-    Analysis, BundleWriter, Example, Family, Query, Role, Tagger, TrainingData, WordClasses, WorkerEntry,
-    checksum, encode, files,
+    Analysis, BundleWriter, Example, Query, RawWords, Role, Tagger, TrainingData, WordClasses, WorkerEntry,
+    checksum, files,
 };
 
 use crate::Error;
-use crate::job::Run;
-use crate::recipe::Families;
+use crate::job::Training;
+use crate::settings::families;
 
-fn not_trainable(family: Family) -> Error {
-    Error::message(format_args!("{} is not trained this way", family.name()))
+/// A model's file, from its family's section of the recipe.
+pub(crate) fn train_model(
+    family: &Family,
+    section: &Table,
+    data: &TrainingData,
+    raw: Option<RawWords>,
+) -> Result<Vec<u8>, Error> {
+    Ok(family.settings(section.clone())?.train(data, raw)?)
 }
 
-impl Families<'_> {
-    /// The one recipe that a family's model depends on, for its checkpoint.
-    pub fn describe(&self, family: Family) -> String {
-        match family {
-            Family::Hmm => format!("{:?}", self.hmm),
-            Family::Pcfg => format!("{:?}", self.pcfg),
-            Family::Dep => format!("{:?}", self.dep),
-            _ => format!("{:?}", self.linear),
-        }
-    }
-
-    pub fn train(&self, family: Family, data: &TrainingData) -> Result<Vec<u8>, Error> {
-        Ok(match family {
-            Family::Linear => encode(&Linear::train(data, self.linear)?),
-            Family::Hmm => encode(&Hmm::train(data, self.hmm)?),
-            Family::Pcfg => encode(&Pcfg::train(data, self.pcfg)?),
-            Family::Dep => encode(&Dep::train(data, self.dep)?),
-            Family::Encoder | Family::External => return Err(not_trainable(family)),
-        })
-    }
-}
-
-impl Run<'_> {
+impl Training<'_> {
     pub fn open(
         &self,
-        family: Family,
+        family: &Family,
         bytes: &[u8],
         classes: &Arc<WordClasses>,
     ) -> Result<Box<dyn Tagger>, Error> {
-        let (tag_set, classes) = (&self.treebank.tag_set, classes.clone());
-        Ok(match family {
-            Family::Linear => self.decode::<Linear>(bytes)?.into_tagger(tag_set, classes),
-            Family::Hmm => self.decode::<Hmm>(bytes)?.into_tagger(tag_set, classes),
-            Family::Pcfg => self.decode::<Pcfg>(bytes)?.into_tagger(tag_set, classes),
-            Family::Dep => self.decode::<Dep>(bytes)?.into_tagger(tag_set, classes),
-            Family::Encoder | Family::External => return Err(not_trainable(family)),
-        })
+        family.open(bytes, &self.treebank.tag_set, classes.clone()).map_err(Error::at(&self.work))
     }
 
-    /// The families of `wanted` that this treebank can train: a parser needs trees.
-    pub fn trainable(&self, wanted: &[Family]) -> Vec<Family> {
-        let enough = |has: fn(&Example) -> bool| {
-            2 * self.treebank.examples.iter().filter(|e| has(e)).count() > self.treebank.examples.len()
-        };
-        let can_train = |family: &Family| match family {
-            Family::Dep => enough(|example| !example.arcs.is_empty()),
-            Family::Pcfg => enough(|example| !example.arcs.is_empty() || example.tree.is_some()),
-            _ => true,
-        };
-        wanted.iter().copied().filter(can_train).collect()
+    /// The families of `wanted` that this treebank can train.
+    pub fn trainable(&self, wanted: &[String]) -> Vec<&'static Family> {
+        families(wanted).into_iter().filter(|family| family.can_learn(&self.treebank.examples)).collect()
+    }
+}
+
+/// A worker that tutti has trained.
+pub(crate) struct Trained {
+    pub name: String,
+    pub family: &'static Family,
+    pub role: Role,
+    pub is_taught: bool,
+    pub model: Vec<u8>,
+}
+
+impl Trained {
+    /// One that learnt from the treebank, and has its family's name.
+    pub fn of(family: &'static Family, role: Role, model: Vec<u8>) -> Self {
+        Self { name: family.name.into(), family, role, is_taught: false, model }
     }
 }
 
@@ -79,7 +63,10 @@ pub(crate) fn answers(tagger: &dyn Tagger, examples: &[&Example]) -> Vec<Option<
 }
 
 /// Enters a worker, or replaces the one of its name. Workers with the same model share its file.
-pub(crate) fn put_worker(bundle: &mut BundleWriter, name: &str, family: Family, role: Role, model: Vec<u8>) {
+pub(crate) fn put_worker(
+    bundle: &mut BundleWriter,
+    Trained { name, family, role, is_taught, model }: Trained,
+) {
     let own = format!("{name}.bin");
     bundle.remove(&own);
     let sum = checksum(&model);
@@ -94,7 +81,16 @@ pub(crate) fn put_worker(bundle: &mut BundleWriter, name: &str, family: Family, 
     let (tags, mapping) = Default::default();
     put_entry(
         bundle,
-        WorkerEntry { name: name.into(), family, role, file: Some(file), fingerprint, tags, mapping },
+        WorkerEntry {
+            name,
+            family: family.name.into(),
+            role,
+            file: Some(file),
+            fingerprint,
+            taught: Some(is_taught),
+            tags,
+            mapping,
+        },
     );
 }
 

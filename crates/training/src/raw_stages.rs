@@ -9,7 +9,7 @@ use tutti_linear::{GramCounts, GramLists, Hints, SegmentSession, Segmenter};
 use tutti_model::{Example, WordClasses, checksum, encode};
 
 use crate::checkpoints::inputs;
-use crate::job::Run;
+use crate::job::Training;
 use crate::{Error, RawCounts, RawText};
 
 /// Raw files, cut by a segmenter each time that they are read.
@@ -63,7 +63,7 @@ pub(crate) fn lists_of(examples: &[&Example]) -> GramLists {
     counts.into_lists()
 }
 
-impl Run<'_> {
+impl Training<'_> {
     pub fn raw_knowledge(&self) -> Result<RawKnowledge, Error> {
         let (recipe, gold, no_classes) = (&self.recipe.segmenter, self.gold(), WordClasses::default());
         let train = |lists: &GramLists, progress: tutti_model::Progress| {

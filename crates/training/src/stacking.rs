@@ -1,17 +1,17 @@
 //! Trains the level-1 models on held-out answers.
 
 use tutti_linear::{Linear, LinearRecipe, Stacked, Votes};
-use tutti_model::{BundleWriter, Role, TrainingData, WordClasses, checksum, encode, files};
+use tutti_model::{BundleWriter, Role, TrainingData, WordClasses, WorkerEntry, checksum, encode, files};
 
 use crate::Error;
 use crate::folds::HeldOut;
-use crate::job::{Run, side_by_side};
+use crate::job::{Training, side_by_side};
 
 /// Each stacker's file, and the roles of the workers that it reads.
 const STACKERS: [(&str, &[Role]); 2] =
     [(files::STACKER, &[Role::Stack]), (files::ENCODER_STACKER, &[Role::Stack, Role::Optional])];
 
-impl Run<'_> {
+impl Training<'_> {
     /// Trains a stacker on some of the treebank's sentences.
     pub fn stacker(
         &self,
@@ -29,11 +29,14 @@ impl Run<'_> {
 
     pub fn put_stackers(
         &self,
-        recipe: &LinearRecipe,
         bundle: &mut BundleWriter,
         held_out: &HeldOut,
         classes: &WordClasses,
     ) -> Result<(), Error> {
+        let is_taught = |worker: &WorkerEntry| worker.role == Role::Stack && worker.taught == Some(true);
+        let has_taught = bundle.manifest.workers.iter().any(is_taught);
+        let recipe = if has_taught { &self.recipe.compile.stacker } else { &self.recipe.stacker };
+        self.record(bundle, &["worker_dropout", if has_taught { "compile.stacker" } else { "stacker" }]);
         let evidence = bundle.put(files::HELD_OUT, encode(held_out));
         let workers = &bundle.manifest.workers;
         let wanted = &STACKERS[..1 + usize::from(workers.iter().any(|worker| worker.role == Role::Optional))];

@@ -1,23 +1,25 @@
 //! From treebank to bundle.
 
-use tutti_model::{Bundle, BundleWriter, Family, Manifest, Role, Vocabulary, checksum, encode, files};
-use tutti_workers::external;
+use tutti_families::Family;
+use tutti_model::{Bundle, BundleWriter, Manifest, Role, Vocabulary, WorkerEntry, checksum, encode, files};
 
 use crate::bag::member_name;
 use crate::folds::{Answers, HeldOut};
-use crate::job::{Run, side_by_side};
-use crate::models::{put_entry, put_worker};
+use crate::job::{Training, side_by_side};
+use crate::models::{Trained, put_entry, put_worker};
 use crate::raw_stages::RawKnowledge;
-use crate::{Error, Job, Summary, Teacher};
+use crate::settings::{families, family_of_fast};
+use crate::{Error, Summary, Teacher, TrainingJob};
 
-pub fn train(job: &Job, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
-    let run = Run::start(job)?;
-    let encoder = job.with_encoder.then(|| run.encoder()).transpose()?;
-    let (mut bundle, mut held_out, classes) = match &job.from {
-        Some(folder) => {
-            let old = Bundle::open(folder)?;
-            (run.continue_from(&old)?, old.load(files::HELD_OUT)?, old.classes()?)
-        }
+/// Trains a bundle. With `from`, that bundle's models and recipe are kept, and only new workers and the stacker are trained.
+pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
+    let optional = families(&job.with);
+    optional.iter().try_for_each(|family| family.require())?;
+    let run = Training::start(job, from.map(|old| &old.manifest().recipe))?;
+    // First, because these need a download, which may fail.
+    let learnt = optional.iter().map(|family| run.optional_worker(family)).collect::<Result<Vec<_>, _>>()?;
+    let (mut bundle, mut held_out, classes) = match from {
+        Some(old) => (run.continue_from(old)?, old.load(files::HELD_OUT)?, old.classes()?),
         None => {
             let raw = run.raw_knowledge()?;
             let (bundle, held_out) = run.own_workers(&raw)?;
@@ -25,34 +27,36 @@ pub fn train(job: &Job, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
         }
     };
     run.put_externals(&mut bundle, &mut held_out)?;
-    if let Some((heads, answers)) = encoder {
-        put_worker(&mut bundle, Family::Encoder.name(), Family::Encoder, Role::Optional, heads);
-        held_out.workers.insert(Family::Encoder.name().into(), answers);
+    for (family, (model, answers)) in optional.into_iter().zip(learnt) {
+        put_worker(&mut bundle, Trained::of(family, Role::Optional, model));
+        held_out.workers.insert(family.name.into(), answers);
+        run.record(&mut bundle, &[family.name]);
     }
-    let is_taught = job.from.is_some() && has_taught_workers(&bundle.manifest);
-    let recipe = if is_taught { &run.recipe.compile.stacker } else { &run.recipe.stacker };
-    run.put_stackers(recipe, &mut bundle, &held_out, &classes)?;
+    run.put_stackers(&mut bundle, &held_out, &classes)?;
 
     let mut students = Vec::new();
     if run.recipe.compile.enabled && !(job.raw.is_empty() && job.labelled.is_empty()) {
         let (_folder, taught_by) = run.draft(&bundle)?;
         students = run.compile(&taught_by, &mut bundle, teacher)?;
     }
-    run.finish(bundle, students)
+    run.finish(bundle, students, from)
 }
 
-fn has_taught_workers(manifest: &Manifest) -> bool {
+/// For a bundle from before this was recorded with each model, the recipe is all there is to go by.
+fn seems_taught(entry: &WorkerEntry, manifest: &Manifest) -> bool {
     let compile = |setting: &str| manifest.recipe.get("compile")?.get(setting);
-    compile("teach").and_then(toml::Value::as_array).is_some_and(|families| !families.is_empty())
+    let is_listed = |names: &Vec<toml::Value>| names.iter().any(|name| name.as_str() == Some(&entry.family));
+    let was_to_be_taught = compile("teach").and_then(toml::Value::as_array).is_some_and(is_listed)
         && compile("enabled").and_then(toml::Value::as_bool) == Some(true)
-        && manifest.data.iter().any(|entry| entry.role == "raw" || entry.role == "labelled")
+        && manifest.data.iter().any(|entry| entry.role == "raw" || entry.role == "labelled");
+    entry.role == Role::Student || (entry.role == Role::Stack && was_to_be_taught)
 }
 
 #[derive(Clone, Copy)]
 enum Task {
-    Worker(Family),
-    Fold(Family, usize),
-    Member(Family, usize),
+    Worker(&'static Family),
+    Fold(&'static Family, usize),
+    Member(&'static Family, usize),
 }
 
 enum Outcome {
@@ -60,7 +64,7 @@ enum Outcome {
     Answers(Answers),
 }
 
-impl Run<'_> {
+impl Training<'_> {
     fn treebank_hash(&self) -> String {
         let labelled: Vec<_> =
             self.treebank.examples.iter().map(|example| (&example.words, &example.tags)).collect();
@@ -81,6 +85,9 @@ impl Run<'_> {
         }
         let mut bundle = BundleWriter::copy_of(old)?;
         let manifest = &mut bundle.manifest;
+        for entry in &mut manifest.workers {
+            entry.taught = entry.taught.or(Some(seems_taught(entry, old.manifest())));
+        }
         manifest.data.extend(self.data.iter().filter(|entry| !old.manifest().data.contains(entry)).cloned());
         manifest.credits.extend(
             self.recipe.credits.iter().filter(|line| !old.manifest().credits.contains(line)).cloned(),
@@ -89,11 +96,11 @@ impl Run<'_> {
     }
 
     fn own_workers(&self, raw: &RawKnowledge) -> Result<(BundleWriter, HeldOut), Error> {
-        let (recipe, folds) = (self.recipe, self.folds());
+        let (recipe, folds) = (&self.recipe, self.folds());
         let (workers, members) = (self.trainable(&recipe.workers), self.trainable(&recipe.bag.members));
-        for family in recipe.workers.iter().filter(|family| !workers.contains(family)) {
+        for family in families(&recipe.workers).iter().filter(|family| !workers.contains(family)) {
             self.report
-                .say(format_args!("no {} worker: the treebank lacks the trees that it needs", family.name()));
+                .say(format_args!("no {} worker: the treebank lacks the trees that it needs", family.name));
         }
         let mut tasks: Vec<Task> = workers.iter().map(|&family| Task::Worker(family)).collect();
         tasks.extend(
@@ -125,28 +132,34 @@ impl Run<'_> {
         if !raw.classes.is_empty() {
             bundle.put(files::CLASSES, encode(&*raw.classes));
         }
-        if !workers.contains(&Family::Linear) {
-            bundle.put(files::FAST, self.worker(Family::Linear, raw)?);
+        if !workers.contains(&family_of_fast()) {
+            bundle.put(files::FAST, self.worker(family_of_fast(), raw)?);
         }
         let mut held_out = HeldOut { treebank: self.treebank_hash(), workers: Default::default() };
         let mut parts = Vec::new();
         for outcome in tasks.into_iter().zip(outcomes) {
             match outcome {
                 (Task::Member(family, sample), Outcome::Model(model)) => {
-                    put_worker(&mut bundle, &member_name(sample, family), family, Role::Bag, model);
+                    put_worker(
+                        &mut bundle,
+                        Trained {
+                            name: member_name(sample, family),
+                            ..Trained::of(family, Role::Bag, model)
+                        },
+                    );
                 }
                 (Task::Worker(family) | Task::Fold(family, _), Outcome::Model(model)) => {
-                    if family == Family::Linear {
+                    if family == family_of_fast() {
                         bundle.put(files::FAST, model.clone());
                     }
-                    put_worker(&mut bundle, family.name(), family, Role::Stack, model);
+                    put_worker(&mut bundle, Trained::of(family, Role::Stack, model));
                 }
                 (_, Outcome::Answers(answers)) => parts.push(answers),
             }
         }
         for &family in &workers {
             held_out.workers.insert(
-                family.name().into(),
+                family.name.into(),
                 Answers::join(&folds, parts.split_off(parts.len() - folds.len())),
             );
         }
@@ -154,23 +167,22 @@ impl Run<'_> {
     }
 
     fn put_externals(&self, bundle: &mut BundleWriter, held_out: &mut HeldOut) -> Result<(), Error> {
-        for config in &self.job.externals {
-            if bundle.manifest.worker(&config.name).is_some_and(|worker| worker.family != Family::External) {
+        for external in &self.job.externals {
+            let name = external.name();
+            if bundle.manifest.worker(name).is_some_and(|worker| !worker.is_external()) {
                 return Err(Error::message(format_args!(
-                    "the name {} is taken by one of tutti's workers",
-                    config.name
+                    "the name {name} is taken by one of tutti's workers"
                 )));
             }
             let (treebank, work) = (&self.treebank, self.checkpoints.path("external", &self.gold_inputs));
-            let learned = self.report.stage(&config.name, |_| {
-                external::learn(config, &treebank.sentences, &self.folds(), &treebank.tag_set, &work)
-                    .map_err(Error::message)
+            let learned = self.report.stage(name, |_| {
+                external.learn(&treebank.sentences, &self.folds(), &treebank.tag_set, &work)
             })?;
             learned.warnings.iter().for_each(|warning| self.report.say(format_args!("warning: {warning}")));
             if let (Some(file), Some(model)) = (&learned.entry.file, learned.model) {
                 bundle.put(file, model);
             }
-            held_out.workers.insert(config.name.clone(), Answers::for_stacking(learned.held_out));
+            held_out.workers.insert(name.to_owned(), Answers::for_stacking(learned.held_out));
             put_entry(bundle, learned.entry);
         }
         Ok(())

@@ -1,9 +1,7 @@
 //! The gRPC server around a model, and the adapter for external parsers. Internal to tutti.
 
-pub mod external;
-mod load;
+mod external;
 mod server;
 
 pub use external::ExternalConfig;
-pub use load::{LoadError, load};
-pub use server::{Catalog, Server};
+pub use server::{Catalog, CatalogError, Server};

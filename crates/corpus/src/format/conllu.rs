@@ -5,5 +5,5 @@ mod write;
 
 pub(super) use read::read;
 pub use read::read_conllu_words;
-pub use write::write_conllu;
-pub(crate) use write::{Row, write_new_rows, write_rows_over};
+pub use write::{Row, write_conllu, write_rows};
+pub(crate) use write::{spacing, write_new_rows, write_rows_over};

@@ -3,7 +3,7 @@
 use super::{WORD_LIMIT, or_blank, push_unspaced, too_many_words};
 use crate::error::excerpt;
 use crate::kernels::{count_spaces, push_short};
-use crate::{Error, Label, LineReader, Sentence, TagId, TagSet, Token};
+use crate::{Error, Label, LineReader, Sentence, Token};
 
 pub(super) fn read(lines: &mut LineReader) -> Result<Vec<Sentence>, Error> {
     let mut sentences = Vec::new();
@@ -68,28 +68,4 @@ fn push_items<'a>(
         count += 1;
     }
     count
-}
-
-/// What follows a word for each tag of a set, made once.
-pub struct SlashEndings(Vec<String>);
-
-impl SlashEndings {
-    pub fn new(tag_set: &TagSet) -> Self {
-        let ending = |label: &Label| {
-            let mut ending = String::new();
-            push_items(&mut ending, [("", label.short())].into_iter(), push_unspaced);
-            ending
-        };
-        Self(tag_set.labels().iter().map(ending).collect())
-    }
-
-    /// Appends a line. There is at least one form, and none holds white space.
-    pub fn write(&self, out: &mut String, forms: &[&str], tags: &[TagId]) {
-        for (form, &tag) in forms.iter().zip(tags) {
-            push_short(out, form);
-            push_short(out, &self.0[usize::from(tag)]);
-        }
-        out.pop();
-        out.push('\n');
-    }
 }

@@ -1,6 +1,6 @@
 use tutti_corpus::{
-    Format, Label, OutputFormat, Passage, Sentence, SlashEndings, TagSet, TaggedWord, Tree, read_treebank,
-    write_conllu, write_tree,
+    Format, Label, OutputFormat, Passage, Sentence, TaggedWord, Token, Tree, read_treebank, write_conllu,
+    write_slash, write_tree,
 };
 
 use crate::{conllu, file};
@@ -103,10 +103,15 @@ fn the_deepest_tree_allowed_can_be_walked() {
 }
 
 #[test]
-fn ready_made_endings_give_the_same_slash_line() {
-    let labels = [("NOUN", "NN"), ("VERB", ""), ("X", "a b"), ("", "")];
-    let tag_set = TagSet::new(labels.map(|(upos, xpos)| Label::new(upos, xpos)).to_vec());
+fn a_slash_item_has_one_tag_and_no_space() {
+    let items =
+        [("茶", "NOUN", "NN"), ("/", "VERB", ""), ("internationalisation", "X", "a b"), ("x", "", "")];
+    let token = |(form, upos, xpos): (&str, _, _)| Token {
+        form: form.into(),
+        label: Label::new(upos, xpos),
+        ..Token::default()
+    };
     let mut out = String::new();
-    SlashEndings::new(&tag_set).write(&mut out, &["茶", "/", "internationalisation", "x"], &[0, 1, 2, 3]);
+    write_slash(&mut out, &Sentence { tokens: items.map(token).to_vec(), ..Sentence::default() });
     assert_eq!(out, "茶/NN //VERB internationalisation/a_b x/_\n");
 }

@@ -52,7 +52,7 @@ pub struct Hmm {
 }
 
 impl Hmm {
-    pub fn train(data: &TrainingData, recipe: &HmmRecipe) -> Result<Self, TrainError> {
+    pub(crate) fn train(data: &TrainingData, recipe: &HmmRecipe) -> Result<Self, TrainError> {
         let (schedule, settings) = recipe.settings(data)?;
         let sentences = settings.weighted(data);
         let (lexicon, groups) = StoredLexicon::train(data, &sentences, settings);
@@ -84,7 +84,7 @@ impl Hmm {
         Ok(Self { lexicon, grammar: Grammar::train(skeleton, &chains, schedule, data) })
     }
 
-    pub fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
+    pub(crate) fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
         let skeleton = &self.grammar.skeleton;
         Box::new(HmmTagger {
             transitions: Transitions::new(skeleton, Markers::after(self.lexicon.tag_count())),

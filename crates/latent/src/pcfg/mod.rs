@@ -54,7 +54,7 @@ pub struct Pcfg {
 }
 
 impl Pcfg {
-    pub fn train(data: &TrainingData, recipe: &PcfgRecipe) -> Result<Self, TrainError> {
+    pub(crate) fn train(data: &TrainingData, recipe: &PcfgRecipe) -> Result<Self, TrainError> {
         let (schedule, settings) = recipe.settings(data)?;
         let (sentences, trees): (Vec<_>, Vec<_>) = data
             .gold
@@ -91,7 +91,7 @@ impl Pcfg {
         Ok(Self { lexicon, labels, grammar: Grammar::train(skeleton, &derivations, schedule, data) })
     }
 
-    pub fn into_tagger(self, tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
+    pub(crate) fn into_tagger(self, tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
         let skeleton = &self.grammar.skeleton;
         Box::new(Parser {
             coarse: CoarseGrammar::new(skeleton, self.lexicon.tag_count() as Symbol),

@@ -7,21 +7,20 @@ mod profiles;
 mod runs;
 mod scoring;
 mod session;
+mod trainer;
 mod training;
 mod votes;
 mod words;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-pub use lexicon::{AutoTags, TagCounts};
+pub use lexicon::AutoTags;
+use lexicon::TagCounts;
 use profiles::Profiles;
 use serde::{Deserialize, Serialize};
 pub use session::TagSession;
 pub use training::Votes;
-use tutti_corpus::TagSet;
-use tutti_model::{
-    Abstention, Analysis, Bundle, BundleError, Calibration, Curve, Query, Stored, Tagger, WordClasses,
-};
+use tutti_model::{Bundle, BundleError, Stored, WordClasses};
 pub use votes::Stacked;
 use words::Knowledge;
 
@@ -82,28 +81,21 @@ impl Stored for Linear {
     }
 }
 
-impl Linear {
-    pub fn into_tagger(self, _tag_set: &TagSet, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
-        Box::new(SessionPool { tagger: LinearTagger::new(self, classes), idle: Mutex::default() })
-    }
-}
-
 /// A tagger ready to serve, shared by its sessions.
 pub struct LinearTagger {
     model: Linear,
     classes: Arc<WordClasses>,
-    curve: Option<Curve>,
 }
 
 impl LinearTagger {
     pub fn new(model: Linear, classes: Arc<WordClasses>) -> Arc<Self> {
-        Arc::new(Self { model, classes, curve: None })
+        Arc::new(Self { model, classes })
     }
 
     pub fn load(bundle: &Bundle, file: &str) -> Result<Arc<Self>, BundleError> {
         let model: Linear = bundle.load(file)?;
         let classes = if model.clusters { bundle.classes()? } else { Arc::default() };
-        Ok(Arc::new(Self { model, classes, curve: Calibration::load(bundle)?.curve(file) }))
+        Ok(Arc::new(Self { model, classes }))
     }
 
     fn knowledge(&self) -> Knowledge<'_> {
@@ -120,23 +112,5 @@ impl LinearTagger {
     /// The workers whose votes it reads, in order.
     pub fn stacked(&self) -> &[Stacked] {
         &self.model.stacked
-    }
-}
-
-/// Lends each call a session, so that buffers and caches outlive it.
-struct SessionPool {
-    tagger: Arc<LinearTagger>,
-    idle: Mutex<Vec<TagSession>>,
-}
-
-impl Tagger for SessionPool {
-    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Result<Analysis, Abstention>> {
-        let idle = self.idle.lock().ok().and_then(|mut idle| idle.pop());
-        let mut session = idle.unwrap_or_else(|| TagSession::new(self.tagger.clone()));
-        let answers = batch.iter().map(|query| Ok(session.analyse(query.words, query.given, &[]))).collect();
-        if let Ok(mut idle) = self.idle.lock() {
-            idle.push(session);
-        }
-        answers
     }
 }

@@ -99,7 +99,7 @@ impl TagSession {
         tags
     }
 
-    /// The chance that each tag is right, after `tag`.
+    /// The uncalibrated probability of each tag, after `tag`.
     pub fn confidences(&mut self) -> &[f32] {
         let transitions = &self.tagger.model.table.transitions;
         let given = (0..self.tags.len()).map(|token| self.given.get(token).copied().unwrap_or(UNSETTLED));
@@ -107,12 +107,7 @@ impl TagSession {
         self.lattice.forward_backward(transitions, |_, _, _| {});
         self.confidences.clear();
         self.confidences.extend(self.tags.iter().enumerate().map(|(token, &tag)| {
-            let raw = self
-                .lattice
-                .marginals(token)
-                .find(|&(label, _)| label == tag)
-                .map_or(0.0, |(_, p)| p.min(1.0));
-            self.tagger.curve.map_or(raw, |curve| curve.apply(raw))
+            self.lattice.marginals(token).find(|&(label, _)| label == tag).map_or(0.0, |(_, p)| p.min(1.0))
         }));
         &self.confidences
     }

@@ -1,13 +1,13 @@
 //! Trains a tagger or a stacker.
 
 use fastrand::Rng;
-use tutti_model::{Analysis, Example, TrainError, TrainingData, WordClasses};
+use tutti_model::{Analysis, Example, TrainError, Trainer, TrainingData, WordClasses};
 
 use super::lexicon::held_out_lexicons;
 use super::profiles::Profiles;
 use super::votes::add_votes;
 use super::words::{Knowledge, Word};
-use super::{AutoTags, Linear, LinearRecipe, Stacked, WINDOW_LIMIT};
+use super::{AutoTags, Linear, LinearRecipe, Stacked};
 use crate::bands::fold_of;
 use crate::engine::{Instance, TableBuilder, Task, Trained, quantise, train};
 
@@ -115,14 +115,5 @@ impl Linear {
             stacked: votes.workers.clone(),
             table: table.finish(transitions, recipe.lean),
         })
-    }
-}
-
-impl LinearRecipe {
-    pub fn validate(&self, tags: usize) -> Result<(), TrainError> {
-        if !(1..=WINDOW_LIMIT).contains(&self.window) {
-            return Err(TrainError(format!("window must be from 1 to {WINDOW_LIMIT}")));
-        }
-        self.learning.validate(tags)
     }
 }

@@ -1,4 +1,4 @@
-//! One bundle as it is being served: its local models, and its workers.
+//! One bundle as it is being served: its pipeline, and its workers.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,12 +7,12 @@ use std::time::Duration;
 use futures::future::try_join_all;
 use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::DropGuard;
-use tutti_corpus::{Dictionary, Label, TagId, TagSet};
-use tutti_model::{Bundle, WorkerEntry};
+use tutti_corpus::{Dictionary, TagSet};
+use tutti_model::{Bundle, BundleError, Capabilities, WorkerEntry};
+use tutti_pipeline::{Mode, Pipeline};
 use tutti_protocol::Limits;
 
 use super::Suppliers;
-use super::local::LocalModels;
 use crate::fleet::{Member, Pool, Standing};
 use crate::meters::VoteMeters;
 use crate::{Source, StartError};
@@ -22,48 +22,43 @@ const FIRST_CONTACT: Duration = Duration::from_secs(2);
 
 /// What to serve.
 pub struct Setup {
+    /// The models.
     pub bundle: Bundle,
+    /// What a worker can be asked, from the name of its family.
+    pub capabilities: fn(&str) -> Capabilities,
     /// By process name. A worker with no source is not served, nor are the modes that need it.
     pub sources: BTreeMap<String, Source>,
+    /// For a request that names no mode.
+    pub default_mode: Mode,
+    /// For every request.
     pub dictionary: Dictionary,
+    /// For a request in mode `auto` that sets none.
     pub threshold: f32,
 }
 
-pub(super) struct Worker {
-    pub entry: WorkerEntry,
-    pub pool: Arc<Pool>,
+/// Where one of the bundle's workers is reached.
+pub(super) struct Post {
+    pub(super) name: String,
+    pub(super) pool: Arc<Pool>,
     /// Its position among the pool's members.
-    pub member: usize,
-    pub meters: VoteMeters,
-    /// For each tag of its own, the bundle's.
-    mapping: Vec<Option<TagId>>,
-}
-
-impl Worker {
-    pub fn has_own_tags(&self) -> bool {
-        !self.entry.tags.is_empty()
-    }
-
-    /// The bundle's tag that one of this worker's counts as.
-    pub fn vote(&self, tag: TagId) -> Option<TagId> {
-        if self.has_own_tags() { self.mapping[usize::from(tag)] } else { Some(tag) }
-    }
+    pub(super) member: usize,
+    pub(super) meters: VoteMeters,
 }
 
 pub(super) struct Generation {
-    pub bundle: Bundle,
-    pub models: LocalModels,
-    /// Those that are served, in the bundle's order.
-    pub workers: Vec<Worker>,
-    pub pools: BTreeMap<String, Arc<Pool>>,
-    pub dictionary: Dictionary,
-    pub threshold: f32,
+    pub(super) pipeline: Arc<Pipeline>,
+    /// For each of the bundle's workers, if it is served.
+    posts: Vec<Option<Post>>,
+    pub(super) pools: BTreeMap<String, Arc<Pool>>,
+    pub(super) default_mode: Mode,
+    pub(super) dictionary: Arc<Dictionary>,
+    pub(super) threshold: f32,
     _stop_suppliers: DropGuard,
 }
 
 impl Generation {
     pub async fn start(setup: Setup, limits: Limits, suppliers: &Suppliers) -> Result<Self, StartError> {
-        let Setup { bundle, sources, dictionary, threshold } = setup;
+        let Setup { bundle, capabilities, sources, default_mode, dictionary, threshold } = setup;
         let stop = suppliers.stop.child_token();
         let guard = stop.clone().drop_guard();
         let (mut pools, mut arrivals) = (BTreeMap::new(), Vec::new());
@@ -79,12 +74,17 @@ impl Generation {
             pools.insert(name, pool);
         }
 
-        let loading = bundle.clone();
-        let models = tokio::task::spawn_blocking(move || LocalModels::load(&loading)).await;
-        let models = models.unwrap_or_else(|failure| std::panic::resume_unwind(failure.into_panic()))?;
+        let posts = posts(&bundle, &pools);
+        let load = move || {
+            let pipeline = Pipeline::load(bundle, capabilities)?;
+            pipeline.load_stackers()?;
+            Ok::<_, BundleError>(Arc::new(pipeline))
+        };
+        let loaded = tokio::task::spawn_blocking(load).await;
+        let pipeline = loaded.unwrap_or_else(|failure| std::panic::resume_unwind(failure.into_panic()))?;
         try_join_all(arrivals).await?;
-        let workers = served_workers(&bundle, &pools);
-        Ok(Self { bundle, models, workers, pools, dictionary, threshold, _stop_suppliers: guard })
+        let dictionary = Arc::new(dictionary);
+        Ok(Self { pipeline, posts, pools, default_mode, dictionary, threshold, _stop_suppliers: guard })
     }
 
     pub async fn require(&self, wanted: impl Fn(&str) -> bool, patience: Duration) -> Result<(), StartError> {
@@ -98,12 +98,12 @@ impl Generation {
         Ok(())
     }
 
-    pub fn tag_set(&self) -> &TagSet {
-        self.bundle.tag_set()
+    pub(super) fn runs(&self, entry: &WorkerEntry) -> bool {
+        self.pools.contains_key(entry.process())
     }
 
-    pub fn position(&self, name: &str) -> Option<usize> {
-        self.workers.iter().position(|worker| worker.entry.name == name)
+    pub(super) fn post(&self, worker: usize) -> Option<&Post> {
+        self.posts[worker].as_ref()
     }
 }
 
@@ -112,19 +112,17 @@ fn member(entry: &WorkerEntry, tag_set: &TagSet) -> Member {
     Member { name: entry.name.clone(), fingerprint: entry.fingerprint.clone(), tags: tags.to_vec() }
 }
 
-fn served_workers(bundle: &Bundle, pools: &BTreeMap<String, Arc<Pool>>) -> Vec<Worker> {
+fn posts(bundle: &Bundle, pools: &BTreeMap<String, Arc<Pool>>) -> Vec<Option<Post>> {
     let entries = &bundle.manifest().workers;
-    let serve = |(index, entry): (usize, &WorkerEntry)| {
-        let mapped = |label: &Label| bundle.tag_set().id(entry.mapping.get(&label.to_string())?);
-        Some(Worker {
+    let post = |(index, entry): (usize, &WorkerEntry)| {
+        Some(Post {
             pool: pools.get(entry.process())?.clone(),
+            name: entry.name.clone(),
             member: entries[..index].iter().filter(|other| other.process() == entry.process()).count(),
             meters: VoteMeters::new(&entry.name),
-            mapping: entry.tags.iter().map(mapped).collect(),
-            entry: entry.clone(),
         })
     };
-    entries.iter().enumerate().filter_map(serve).collect()
+    entries.iter().enumerate().map(post).collect()
 }
 
 /// A local worker has as long as it needs, which may include a download.

@@ -1,17 +1,13 @@
 //! From a request to its reply.
 //!
-//! `admission` lets a request in. Its options become a `plan`, and its `input` becomes sentences.
-//! `run` takes them through the `local` models and the workers, `combine` settles the tags, and
-//! `reply` writes them out. All of it reads one `generation`, so no reply mixes two bundles.
+//! `admission` lets a request in, and its `choices` become a plan for the pipeline. The `relay` carries the
+//! pipeline's questions to the workers. All of it reads one `generation`, so no reply mixes two bundles.
 
 mod admission;
-mod combine;
+mod choices;
+mod describe;
 mod generation;
-mod input;
-mod local;
-mod plan;
-mod reply;
-mod run;
+mod relay;
 mod stream;
 
 use std::sync::{Arc, Mutex};
@@ -26,15 +22,10 @@ use tutti_protocol::{Limits, v1};
 
 use crate::{Error, StartError, lock, meters, millis};
 use admission::{Admission, Pass};
+use choices::Choices;
 use generation::Generation;
 pub use generation::Setup;
-use input::Choices;
-use plan::Plan;
-pub use plan::needed_processes;
-use run::Run;
-
-/// In mode `auto`, a sentence goes on to `stack` if `fast` is less sure than this of any tag in it.
-pub const DEFAULT_THRESHOLD: f32 = 0.6;
+use relay::Relay;
 
 /// Up to this much text, tagging is quicker than handing it to another thread.
 const INLINE_BYTES: usize = 512;
@@ -116,7 +107,7 @@ impl Engine {
     }
 
     pub fn describe(&self) -> v1::DescribeReply {
-        reply::describe(&self.generation(), &self.0.limits)
+        describe::describe(&self.generation(), &self.0.limits)
     }
 
     /// Answers one request, or refuses it at once if the server is full. Dropping the future cancels it.
@@ -136,7 +127,7 @@ impl Engine {
 
     /// Whether the bundle is the embedded Chinese one.
     pub(crate) fn is_embedded(&self) -> bool {
-        self.generation().bundle.folder().is_none()
+        self.generation().pipeline.bundle().folder().is_none()
     }
 
     fn generation(&self) -> Arc<Generation> {
@@ -169,11 +160,20 @@ impl Engine {
         let reserve = (budget / 4).min(MAX_RESERVE);
         let cutoff = started + budget - (reserve + Duration::from_micros(pass.bytes as u64)).min(budget / 2);
 
-        let plan = Plan::new(self.generation(), choices)?;
-        let mode = plan.mode_name().to_owned();
-        let run = Run::new(self, plan, call, cutoff, pass.bytes);
+        let generation = self.generation();
+        let plan = choices.plan(&generation)?;
+        let mode = plan.options().mode.to_string();
+        let relay = Relay {
+            engine: self,
+            generation,
+            request_id: call.id.clone(),
+            cutoff,
+            bytes: pass.bytes,
+            is_strict: choices.options.strict,
+            reply: v1::TagReply::default(),
+        };
         // The caller's own timer must not fire first: some clients report that as a cancellation.
-        let answered = timeout_at(started + budget - reserve / 4, run.answer(request)).await;
+        let answered = timeout_at(started + budget - reserve / 4, relay.answer(plan, request)).await;
         let mut reply = answered.map_err(|_| Error::Late("the server".into()))??;
         reply.seconds = started.elapsed().as_secs_f64();
 

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use futures::StreamExt;
 use tutti_corpus::TagId;
+use tutti_pipeline::pieces;
 use tutti_protocol::v1;
 
 use super::job::{Errand, Failure, Job, Output, Work};
-use super::{Answer, Pool, pieces};
+use super::{Answer, Pool};
 
 /// For sizing text that is not yet cut into words.
 const BYTES_PER_WORD: usize = 4;

@@ -9,7 +9,6 @@ mod call;
 mod discovery;
 mod job;
 mod link;
-mod pieces;
 mod pool;
 mod probe;
 mod supervisor;

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-/// Names that the built-in workers and their processes have.
-const RESERVED_NAMES: [&str; 7] = ["linear", "hmm", "pcfg", "dep", "encoder", "bag", "students"];
+/// The processes that serve several workers.
+const GROUP_NAMES: [&str; 2] = ["bag", "students"];
 const NAME_LIMIT: usize = 64;
 /// A year: the longest time-out, so that adding one to the clock cannot overflow.
 const SECONDS_LIMIT: f64 = 365.0 * 86_400.0;
@@ -113,7 +113,10 @@ impl ExternalConfig {
                 !(1..=NAME_LIMIT).contains(&self.name.len()) || !self.name.chars().all(plain),
                 "`name` must be 1 to 64 ASCII letters, digits, `-` or `_`",
             ),
-            (RESERVED_NAMES.contains(&self.name.as_str()), "this name belongs to a built-in worker"),
+            (
+                GROUP_NAMES.contains(&self.name.as_str()) || tutti_families::named(&self.name).is_some(),
+                "this name belongs to a built-in worker",
+            ),
             (runs == self.address.is_some(), "give either `command` or `address`"),
             (runs && self.output.is_none(), "`command` needs `output`: brackets, conllu or slash"),
             (trains && !runs, "`train` needs `command`: tutti cannot hand a model to a server"),

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use tutti_corpus::{Label, Sentence, TagSet};
-use tutti_model::{Abstention, Analysis, Family, Role, WorkerEntry, checksum, encode};
+use tutti_model::{Abstention, Analysis, Learned, Role, WorkerEntry, checksum, encode};
 
 use super::runner::{Outcome, Runner};
 use super::tags::{TagTable, own_labels, resolve_mapping};
@@ -14,15 +14,6 @@ use super::{ExternalConfig, ExternalError, remote, trainer};
 
 /// How many sentences a command that answers at the end of its input gets at once.
 const BATCH: usize = 256;
-
-pub struct Learned {
-    pub entry: WorkerEntry,
-    /// The content of `entry.file`.
-    pub model: Option<Vec<u8>>,
-    /// One per sentence; `None` where the parser abstained.
-    pub held_out: Vec<Option<Analysis>>,
-    pub warnings: Vec<String>,
-}
 
 /// Trains the parser on each fold and on everything, or else asks it as it is.
 ///
@@ -86,7 +77,8 @@ pub fn learn(
     let held_out: Vec<Option<Analysis>> = analyses.into_iter().map(Result::ok).collect();
     let entry = WorkerEntry {
         name: config.name.clone(),
-        family: Family::External,
+        family: WorkerEntry::EXTERNAL.into(),
+        taught: Some(false),
         role: Role::Stack,
         file: model.is_some().then(|| format!("external-{}.model", config.name)),
         fingerprint: fingerprint

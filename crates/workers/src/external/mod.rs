@@ -1,6 +1,6 @@
 //! Other people's taggers and parsers as workers.
 //!
-//! [`learn`] prepares one for the stacker, and [`start`] serves one that is a command.
+//! `learn` prepares one for the stacker, and `start` serves one that is a command.
 
 mod config;
 mod learn;
@@ -15,15 +15,18 @@ mod tests;
 mod trainer;
 
 use std::io::Write;
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 pub use config::ExternalConfig;
-pub use learn::{Learned, learn};
+use learn::learn;
 use runner::Runner;
 use tags::TagTable;
 use tempfile::NamedTempFile;
-use tutti_corpus::TagSet;
-use tutti_model::{Abstention, Analysis, Bundle, Family, Query, Tagger};
+use tutti_corpus::{Sentence, TagSet};
+use tutti_model::{
+    Abstention, Analysis, Answer, Bundle, External, Learned, Query, Tagger, TrainError, WorkerEntry,
+};
 
 /// Why an external parser cannot be trained or started. It names the entry.
 #[derive(Debug, thiserror::Error)]
@@ -36,6 +39,76 @@ impl ExternalError {
     }
 }
 
+impl External for ExternalConfig {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn learn(
+        &self,
+        sentences: &[Sentence],
+        folds: &[Vec<usize>],
+        tags: &TagSet,
+        work: &Path,
+    ) -> Result<Learned, TrainError> {
+        learn(self, sentences, folds, tags, work).map_err(|error| TrainError(error.0))
+    }
+
+    fn open(&self, bundle: &Bundle) -> Result<Box<dyn Tagger>, TrainError> {
+        let opened = match &self.address {
+            Some(address) => reach(self, address, bundle),
+            None => start(self, bundle),
+        };
+        opened.map_err(|error| TrainError(error.0))
+    }
+}
+
+/// A `worker.proto` server, asked from a blocking thread.
+struct ServerTagger {
+    config: ExternalConfig,
+    address: String,
+    table: TagTable,
+}
+
+impl Tagger for ServerTagger {
+    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Answer> {
+        let sentences: Vec<Vec<&str>> = batch.iter().map(|query| query.words.to_vec()).collect();
+        let served = match remote::ask(&self.config, &self.address, &sentences) {
+            Ok(served) => served,
+            Err(cause) => return vec![Err(Abstention(cause)); batch.len()],
+        };
+        let analyse = |(outcome, query): (runner::Outcome, &Query<'_>)| {
+            self.table.analysis(outcome?, query.words, query.given)
+        };
+        served.outcomes.into_iter().zip(batch).map(analyse).collect()
+    }
+}
+
+/// The entry's server, once it is seen to have the model that the bundle was trained with.
+fn reach(config: &ExternalConfig, address: &str, bundle: &Bundle) -> Result<Box<dyn Tagger>, ExternalError> {
+    let (entry, table) = enrolled(config, bundle)?;
+    if remote::ask(config, address, &[]).map_err(|cause| ExternalError::new(config, cause))?.fingerprint
+        != entry.fingerprint
+    {
+        return Err(ExternalError::new(config, "it serves another model than the bundle was trained with"));
+    }
+    Ok(Box::new(ServerTagger { config: config.clone(), address: address.to_owned(), table }))
+}
+
+/// The bundle's worker for this entry, and its tags.
+fn enrolled<'a>(
+    config: &ExternalConfig,
+    bundle: &'a Bundle,
+) -> Result<(&'a WorkerEntry, TagTable), ExternalError> {
+    let entry =
+        (bundle.manifest().worker(&config.name).filter(|entry| entry.is_external())).ok_or_else(|| {
+            ExternalError::new(config, "the bundle has no such worker; add it with `tutti train --from`")
+        })?;
+    let tag_set =
+        if entry.tags.is_empty() { bundle.tag_set().clone() } else { TagSet::new(entry.tags.clone()) };
+    Ok((entry, TagTable::new(tag_set)))
+}
+
 struct CommandTagger {
     runner: Mutex<Runner>,
     table: TagTable,
@@ -44,7 +117,7 @@ struct CommandTagger {
 }
 
 impl Tagger for CommandTagger {
-    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Result<Analysis, Abstention>> {
+    fn analyse(&self, batch: &[Query<'_>]) -> Vec<Answer> {
         let sentences: Vec<&[&str]> = batch.iter().map(|query| query.words).collect();
         let outcomes = self.runner.lock().unwrap_or_else(PoisonError::into_inner).ask(&sentences);
         let analyse = |(outcome, query): (runner::Outcome, &Query<'_>)| {
@@ -68,8 +141,7 @@ pub fn start(config: &ExternalConfig, bundle: &Bundle) -> Result<Box<dyn Tagger>
     if config.address.is_some() {
         return Err(failed(&"it has an `address`, so it is served there and not by tutti"));
     }
-    let entry = (bundle.manifest().worker(&config.name).filter(|entry| entry.family == Family::External))
-        .ok_or_else(|| failed(&"the bundle has no such worker; add it with `tutti train --from`"))?;
+    let (entry, table) = enrolled(config, bundle)?;
     if entry.file.is_some() == config.train.is_empty() {
         return Err(failed(&"`train` was added or removed since the bundle was made; train again"));
     }
@@ -88,11 +160,5 @@ pub fn start(config: &ExternalConfig, bundle: &Bundle) -> Result<Box<dyn Tagger>
     }
     let paths: Vec<_> = model.iter().map(|model| ("{model}", model.as_path())).collect();
     let runner = Runner::start(config, config.expand(&config.command, &paths))?;
-    let tag_set =
-        if entry.tags.is_empty() { bundle.tag_set().clone() } else { TagSet::new(entry.tags.clone()) };
-    Ok(Box::new(CommandTagger {
-        runner: Mutex::new(runner),
-        table: TagTable::new(tag_set),
-        _unpacked: unpacked,
-    }))
+    Ok(Box::new(CommandTagger { runner: Mutex::new(runner), table, _unpacked: unpacked }))
 }

@@ -1,8 +1,6 @@
 //! A sentence as a command reads it.
 
-use std::fmt::Write;
-
-use tutti_corpus::{Sentence, escape_brackets, fold, unescape_brackets};
+use tutti_corpus::{Row, Sentence, escape_brackets, fold, unescape_brackets, write_rows};
 
 use super::config::{ExternalConfig, Format, Input};
 
@@ -21,10 +19,8 @@ impl Request {
             Input::Words => words.join(" ") + "\n",
             Input::Conllu => {
                 let mut text = String::new();
-                for (id, word) in (1..).zip(&words) {
-                    let _ = writeln!(text, "{id}\t{word}\t_\t_\t_\t_\t_\t_\t_\t_");
-                }
-                text + "\n"
+                write_rows(&mut text, words.iter().map(|form| Row { form, ..Row::default() }));
+                text
             }
         };
         Self { text, expected: words.iter().map(|word| unescape_brackets(word).into_owned()).collect() }

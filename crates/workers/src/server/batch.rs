@@ -1,23 +1,16 @@
 //! Runs one call's sentences through a model. Everything here blocks.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tutti_corpus::TagId;
-use tutti_model::{Abstention, Family, Query};
+use tutti_model::{Abstention, Query};
 use tutti_protocol::v1;
 
 use super::catalog::Served;
 
 impl Served {
-    /// These do best with one whole batch at a time: the encoder spreads it over the threads itself,
-    /// and a command has one pipe. The others go a sentence at a time, and can stop after any.
-    pub(super) fn takes_whole_batches(&self) -> bool {
-        matches!(self.family, Family::Encoder | Family::External)
-    }
-
     pub(super) fn tag(
         &self,
         sentences: &[v1::Query],
@@ -32,14 +25,12 @@ impl Served {
             .map(|((words, given), sentence)| Query { words, given, structure: sentence.structure })
             .collect();
         let mut analyses = Vec::with_capacity(queries.len());
-        for part in queries.chunks(if self.takes_whole_batches() { usize::MAX } else { 1 }) {
+        // A sentence at a time can stop after any, and one that breaks the model costs no other its answer.
+        for part in queries.chunks(if self.can.whole_batches { usize::MAX } else { 1 }) {
             if cancel.is_cancelled() {
                 return Err(Status::cancelled("the caller has gone"));
             }
-            // One sentence that breaks a model must not cost other requests their answers.
-            let answers = catch_unwind(AssertUnwindSafe(|| self.tagger.analyse(part)))
-                .unwrap_or_else(|_| vec![Err(Abstention("the model failed".into())); part.len()]);
-            analyses.extend(answers.into_iter().map(v1::Analysis::from));
+            analyses.extend(self.tagger.analyse_or_abstain(part).into_iter().map(v1::Analysis::from));
         }
         let fingerprint = self.description.fingerprint.clone();
         Ok(v1::Answer { fingerprint, sentences: analyses, seconds: started.elapsed().as_secs_f64() })

@@ -15,8 +15,8 @@ use tutti_protocol::transport::{Call, Listener, grpc_route};
 use tutti_protocol::v1::worker_server::{SERVICE_NAME, Worker, WorkerServer};
 use tutti_protocol::{Limits, v1};
 
-pub use catalog::Catalog;
 use catalog::Served;
+pub use catalog::{Catalog, CatalogError};
 
 pub struct Server {
     name: String,
@@ -30,8 +30,7 @@ pub struct Server {
 
 impl Server {
     pub fn new(name: &str, catalog: Catalog, limits: Limits, threads: usize) -> Arc<Self> {
-        let threads =
-            if catalog.models.iter().any(|model| model.takes_whole_batches()) { 1 } else { threads };
+        let threads = if catalog.models.iter().any(|model| model.can.whole_batches) { 1 } else { threads };
         Arc::new(Self {
             name: name.to_owned(),
             limits,

@@ -2,7 +2,7 @@ use std::sync::Mutex;
 
 use tokio::sync::mpsc;
 use tonic::Code;
-use tutti_model::{Abstention, Analysis, Family, Query, Tagger};
+use tutti_model::{Abstention, Analysis, Capabilities, Query, Tagger};
 
 use super::*;
 
@@ -25,7 +25,8 @@ impl Tagger for Stepped {
 fn server() -> (Arc<Server>, mpsc::UnboundedReceiver<String>, std::sync::mpsc::Sender<()>) {
     let ((begun, beginnings), (gate, leave)) = (mpsc::unbounded_channel(), std::sync::mpsc::channel());
     let tagger = Box::new(Stepped { begun, leave: Mutex::new(leave) });
-    let models = vec![Arc::new(Served { description: v1::Model::default(), family: Family::Hmm, tagger })];
+    let models =
+        vec![Arc::new(Served { description: v1::Model::default(), can: Capabilities::TAGGER, tagger })];
     let limits = Limits { max_requests: 2, ..Limits::default() };
     (Server::new("stepped", Catalog { bundle: String::new(), models }, limits, 1), beginnings, gate)
 }

@@ -4,13 +4,24 @@ use crate::format::or_blank;
 use crate::kernels::push_short;
 use crate::{Dependency, Sentence};
 
-/// What is known of a word.
-pub(crate) struct Row<'a> {
+/// What is known of a word. An empty column is written `_`.
+#[derive(Clone, Copy, Default)]
+pub struct Row<'a> {
+    /// The word.
     pub form: &'a str,
+    /// The universal tag.
     pub upos: &'a str,
+    /// The treebank's own tag.
     pub xpos: &'a str,
+    /// Its head and relation.
     pub arc: Option<&'a Dependency>,
-    pub space_after: bool,
+    /// The last column.
+    pub misc: &'a str,
+}
+
+/// The last column of a word that has a space after it, or none.
+pub(crate) fn spacing(space_after: bool) -> &'static str {
+    if space_after { "" } else { "SpaceAfter=No" }
 }
 
 /// Appends the sentence and its blank line. If it was read from CoNLL-U, only its labels and arcs are replaced.
@@ -20,7 +31,7 @@ pub fn write_conllu(out: &mut String, sentence: &Sentence) {
         upos: &token.label.upos,
         xpos: &token.label.xpos,
         arc: token.arc.as_ref(),
-        space_after: token.space_after,
+        misc: spacing(token.space_after),
     });
     if sentence.conllu.is_empty() {
         write_new_rows(out, &sentence.text(), rows);
@@ -39,6 +50,15 @@ pub(crate) fn write_new_rows<'a>(out: &mut String, text: &str, rows: impl Iterat
         out.push_str(text)
     }
     out.push('\n');
+    push_rows(out, rows, has_breaks);
+}
+
+/// Appends a line for each row, and the blank line that ends a sentence.
+pub fn write_rows<'a>(out: &mut String, rows: impl Iterator<Item = Row<'a>>) {
+    push_rows(out, rows, true);
+}
+
+fn push_rows<'a>(out: &mut String, rows: impl Iterator<Item = Row<'a>>, has_breaks: bool) {
     for (index, row) in rows.enumerate() {
         push_short(out, itoa::Buffer::new().format(index + 1));
         out.push('\t');
@@ -56,7 +76,9 @@ pub(crate) fn write_new_rows<'a>(out: &mut String, text: &str, rows: impl Iterat
             Some(arc) => push_arc(out, arc),
             None => out.push_str("_\t_"),
         }
-        out.push_str(if row.space_after { "\t_\t_\n" } else { "\t_\tSpaceAfter=No\n" });
+        out.push_str("\t_\t");
+        push_short(out, or_blank(row.misc));
+        out.push('\n');
     }
     out.push('\n');
 }

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use tutti_corpus::{Label, Sentence, TagSet, write_tree};
-use tutti_model::{BundleWriter, Manifest, Query, Tagger};
+use tutti_model::{BundleWriter, Learned, Manifest, Query, Tagger};
 
 use super::super::config::{ExternalConfig, Format};
-use super::super::{Learned, learn, start};
+use super::super::{learn, start};
 use super::{STAND_IN, entry, shell};
 
 /// Tags a word as its word/TAG model last did, and any other word `X+?`.

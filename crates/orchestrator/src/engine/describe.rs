@@ -1,0 +1,31 @@
+//! What a server says of itself.
+
+use tutti_model::WorkerEntry;
+use tutti_protocol::{Limits, v1};
+
+use super::generation::Generation;
+
+pub(super) fn describe(generation: &Generation, limits: &Limits) -> v1::DescribeReply {
+    let (bundle, roster) = (generation.pipeline.bundle(), generation.pipeline.roster());
+    let worker = |(position, entry): (usize, &WorkerEntry)| {
+        Some(v1::WorkerInfo {
+            replicas: generation.post(position)?.pool.replicas() as u32,
+            name: entry.name.clone(),
+            family: entry.family.clone(),
+            role: entry.role.name().to_owned(),
+            fingerprint: entry.fingerprint.clone(),
+            tags: entry.tags.iter().map(Into::into).collect(),
+        })
+    };
+    v1::DescribeReply {
+        bundle: bundle.fingerprint().to_owned(),
+        tags: bundle.tag_set().labels().iter().map(Into::into).collect(),
+        workers: bundle.manifest().workers.iter().enumerate().filter_map(worker).collect(),
+        modes: roster.modes(&|entry| generation.runs(entry)).iter().map(ToString::to_string).collect(),
+        threshold: generation.threshold,
+        max_message_bytes: limits.max_message_bytes.into(),
+        max_text_bytes: limits.max_text_bytes.into(),
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        credits: bundle.manifest().credits.clone(),
+    }
+}
