@@ -59,7 +59,7 @@ fn the_json_agrees_with_tag_and_with_itself() {
     assert!(
         mode("stack")["probes"][0]["upos"].is_f64() && mode("stack")["segmentation_f1"].as_f64() > Some(50.0)
     );
-    assert!(fs::read_to_string(plot.path()).unwrap().contains(">worker:dep</text>"));
+    assert!(fs::read_to_string(plot.path()).unwrap().replace('\n', "").contains(">worker:dep</text>"));
 }
 
 #[test]
