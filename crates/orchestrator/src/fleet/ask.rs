@@ -1,4 +1,4 @@
-//! Cuts one request's sentences into jobs for a worker, and puts the answers back in order.
+//! Cuts one request's sentences into parcels for a worker, and puts the answers back in order.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,8 +7,9 @@ use futures::StreamExt;
 use tutti_corpus::TagId;
 use tutti_protocol::v1;
 
-use super::job::{Errand, Failure, Job, Output, Work};
-use super::{Answer, Pool, pieces};
+use super::parcel::{Answer, Errand, Failure, Output, Parcel, Work};
+use super::pieces;
+use super::pool::Pool;
 
 /// For sizing text that is not yet cut into words.
 const BYTES_PER_WORD: usize = 4;
@@ -17,8 +18,11 @@ const LONG_WORD_BYTES: usize = 256;
 
 /// A sentence, with its words as byte ranges of its text.
 pub(crate) struct Question<'a> {
+    /// As typed.
     pub text: &'a str,
+    /// In order.
     pub words: &'a [Range<usize>],
+    /// The tags to keep: none, or one entry for each word.
     pub given: &'a [Option<TagId>],
 }
 
@@ -38,6 +42,7 @@ impl Question<'_> {
 pub(crate) struct Heard {
     /// One for each question; `None` where no answer came, or there were no words.
     pub answers: Vec<Option<Answer>>,
+    /// How long its model worked on them.
     pub model_seconds: f64,
 }
 
@@ -107,12 +112,12 @@ impl Pool {
         errand: &Errand,
     ) -> (Vec<(usize, Option<Output>)>, Option<Failure>) {
         let mut outputs: Vec<_> = batches.iter().map(|(items, _)| (items.len(), None)).collect();
-        let mut jobs = Vec::with_capacity(batches.len());
+        let mut parcels = Vec::with_capacity(batches.len());
         for (index, (items, size)) in batches.into_iter().enumerate() {
-            let job = Job::new(work(items), size, errand);
-            jobs.push(async move { (index, job.run(self).await) });
+            let parcel = Parcel::new(work(items), size, errand);
+            parcels.push(async move { (index, parcel.deliver(self).await) });
         }
-        let mut outcomes = futures::stream::iter(jobs).buffer_unordered(self.slots().max(2));
+        let mut outcomes = futures::stream::iter(parcels).buffer_unordered(self.slots().max(2));
         let mut failure = None;
         while let Some((index, outcome)) = outcomes.next().await {
             match outcome {

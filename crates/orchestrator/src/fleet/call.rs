@@ -1,7 +1,8 @@
-//! One call to one replica for a batch of jobs, and the checks on its reply.
+//! One call to one replica for a batch of parcels, and the checks on its reply.
 
 use std::error::Error;
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures::future::join_all;
 use tokio::time::Instant;
@@ -9,56 +10,42 @@ use tonic::{Code, Status};
 use tutti_protocol::transport::{Call, explain};
 use tutti_protocol::{Malformed, v1};
 
-use super::Answer;
-use super::job::{Failure, Job, Output, Work};
 use super::link::{Link, Offer};
-use super::pool::{Pool, Ticket};
+use super::parcel::{Answer, Failure, Output, Parcel, Ticket, Work};
 
 const WRONG_COUNT: Malformed = Malformed("the wrong number of answers");
 const WRONG_FINGERPRINT: Malformed = Malformed("the wrong fingerprint");
 const MAX_REASON_CHARS: usize = 200;
 
-pub(super) async fn make(pool: Arc<Pool>, link: Arc<Link>, mut tickets: Vec<Ticket>) {
-    let jobs: Vec<_> = tickets.iter().map(|ticket| ticket.job.clone()).collect();
+/// How a call ended.
+pub(super) struct Ending {
+    pub id: Arc<str>,
+    pub took: Duration,
+    pub overdue: bool,
+    /// An output for each ticket; `None` if nobody was waiting any more.
+    pub outcome: Option<Result<Vec<Output>, Failure>>,
+}
+
+pub(super) async fn make(link: &Link, tickets: &mut [Ticket]) -> Ending {
+    let parcels: Vec<_> = tickets.iter().map(|ticket| ticket.parcel.clone()).collect();
     let started = Instant::now();
-    let deadline = jobs.iter().map(|job| job.errand.deadline).max().unwrap_or(started);
-    let ids = jobs.iter().map(|job| &*job.errand.request_id);
+    let deadline = parcels.iter().map(|parcel| parcel.errand.deadline).max().unwrap_or(started);
+    let ids = parcels.iter().map(|parcel| &*parcel.errand.request_id);
     let call = Call::shared(ids, deadline.saturating_duration_since(started));
     // Dropping the call cancels it on the worker too.
     let outcome = tokio::select! {
-        outcome = exchange(&link, &jobs, &call) => Some(outcome),
+        outcome = exchange(link, &parcels, &call) => Some(outcome),
         () = link.silent.cancelled() => Some(Err(Failure::Fault("it stopped answering".into()))),
         _ = join_all(tickets.iter_mut().map(|ticket| ticket.reply.closed())) => None,
     };
-    let overdue = Instant::now() >= deadline;
-    match outcome {
-        Some(Ok(outputs)) => {
-            pool.meters.seconds.record(started.elapsed());
-            for (ticket, output) in tickets.into_iter().zip(outputs) {
-                ticket.reply.send(Ok(output)).ok();
-            }
-        }
-        Some(Err(failure)) => {
-            pool.meters.errors.increment(1);
-            let failure = if overdue { Failure::Late } else { failure };
-            if let Failure::Fault(cause) = &failure {
-                tracing::warn!(worker = pool.name, replica = %link.target, id = &*call.id, cause, "call failed");
-                pool.leave(&link, cause);
-            }
-            for ticket in tickets {
-                ticket.reply.send(Err(failure.clone())).ok();
-            }
-        }
-        None => pool.meters.errors.increment(overdue.into()),
-    }
-    pool.release(&link);
+    Ending { id: call.id, took: started.elapsed(), overdue: Instant::now() >= deadline, outcome }
 }
 
-/// One output for each job. They are all of one kind.
-async fn exchange(link: &Link, jobs: &[Arc<Job>], call: &Call) -> Result<Vec<Output>, Failure> {
+/// One output for each parcel. They are all of one kind.
+async fn exchange(link: &Link, parcels: &[Arc<Parcel>], call: &Call) -> Result<Vec<Output>, Failure> {
     let (mut asked, mut queries, mut texts) = (None, Vec::new(), Vec::new());
-    for job in jobs {
-        match &job.work {
+    for parcel in parcels {
+        match &parcel.work {
             Work::Tag { members, queries: more } => {
                 asked = Some(members);
                 queries.push(more.as_slice());
@@ -111,26 +98,27 @@ fn in_their_tags(query: &v1::Query, offer: &Offer) -> v1::Query {
 fn check_tags(
     reply: v1::TagBatchReply,
     offers: &[&Offer],
-    jobs: &[&[v1::Query]],
+    parcels: &[&[v1::Query]],
 ) -> Result<Vec<Output>, Malformed> {
     if reply.answers.len() != offers.len() {
         return Err(WRONG_COUNT);
     }
-    let words: Vec<usize> = jobs.iter().map(|job| job.iter().map(|query| query.words.len()).sum()).collect();
+    let words: Vec<usize> =
+        parcels.iter().map(|parcel| parcel.iter().map(|query| query.words.len()).sum()).collect();
     let all_words = words.iter().sum::<usize>().max(1);
-    let mut outputs: Vec<Vec<_>> = jobs.iter().map(|_| Vec::with_capacity(offers.len())).collect();
+    let mut outputs: Vec<Vec<_>> = parcels.iter().map(|_| Vec::with_capacity(offers.len())).collect();
     for (answer, offer) in reply.answers.into_iter().zip(offers) {
         if answer.fingerprint != offer.id.fingerprint {
             return Err(WRONG_FINGERPRINT);
         }
-        if answer.sentences.len() != jobs.iter().map(|job| job.len()).sum::<usize>() {
+        if answer.sentences.len() != parcels.iter().map(|parcel| parcel.len()).sum::<usize>() {
             return Err(WRONG_COUNT);
         }
         let seconds = if answer.seconds.is_finite() { answer.seconds.max(0.0) } else { 0.0 };
         let mut analyses = answer.sentences.into_iter();
-        for ((job, output), &words) in jobs.iter().zip(&mut outputs).zip(&words) {
+        for ((parcel, output), &words) in parcels.iter().zip(&mut outputs).zip(&words) {
             let checked =
-                job.iter().zip(&mut analyses).map(|(query, analysis)| in_our_tags(analysis, query, offer));
+                parcel.iter().zip(&mut analyses).map(|(query, analysis)| in_our_tags(analysis, query, offer));
             output.push((checked.collect::<Result<_, _>>()?, seconds * (words as f64 / all_words as f64)));
         }
     }
@@ -151,17 +139,21 @@ fn in_our_tags(analysis: v1::Analysis, query: &v1::Query, offer: &Offer) -> Resu
     Ok(answer)
 }
 
-fn check_cuts(reply: v1::SegmentReply, offer: &Offer, jobs: &[&[String]]) -> Result<Vec<Output>, Malformed> {
+fn check_cuts(
+    reply: v1::SegmentReply,
+    offer: &Offer,
+    parcels: &[&[String]],
+) -> Result<Vec<Output>, Malformed> {
     if reply.fingerprint != offer.id.fingerprint {
         return Err(WRONG_FINGERPRINT);
     }
-    if reply.texts.len() != jobs.iter().map(|job| job.len()).sum::<usize>() {
+    if reply.texts.len() != parcels.iter().map(|parcel| parcel.len()).sum::<usize>() {
         return Err(WRONG_COUNT);
     }
     let mut cuts = reply.texts.into_iter();
-    let check = |job: &&[String]| {
-        let checked = job.iter().zip(&mut cuts).map(|(text, cuts)| cuts.checked(text).map(Result::ok));
+    let check = |parcel: &&[String]| {
+        let checked = parcel.iter().zip(&mut cuts).map(|(text, cuts)| cuts.checked(text).map(Result::ok));
         checked.collect::<Result<_, _>>().map(Output::Segment)
     };
-    jobs.iter().map(check).collect()
+    parcels.iter().map(check).collect()
 }

@@ -15,8 +15,11 @@ const MAX_CONCURRENCY: u32 = 256;
 
 /// A model as the bundle knows it.
 pub(crate) struct Member {
+    /// As in the manifest.
     pub name: String,
+    /// What a replica must show before it is asked.
     pub fingerprint: String,
+    /// The tag set that its answers are numbered in.
     pub tags: Vec<Label>,
 }
 

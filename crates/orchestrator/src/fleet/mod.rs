@@ -1,34 +1,31 @@
 //! Gets answers from workers that may be slow, absent or wrong.
 //!
-//! A request's sentences become jobs (`ask`). Each job is tried, retried and hedged (`job`) through
-//! the queue of its worker's `pool`, which gathers waiting jobs into a `call` over a `link` to one
-//! replica. Links come and go by `probe`; replicas come from `discovery` or the `supervisor`.
+//! `ask` packs a request's sentences as a `parcel` or several. `retry` sends each through the queue of
+//! its worker's `pool`, which gathers waiting parcels into a `call` over a `link` to one replica.
+//! Links come and go by `probe`; replicas come from `discovery` or the `supervisor`.
 
 mod ask;
 mod call;
 mod discovery;
-mod job;
 mod link;
+mod parcel;
 mod pieces;
 mod pool;
 mod probe;
+mod retry;
 mod supervisor;
 
 use std::sync::Arc;
 
 use futures::future::join_all;
 use tokio_util::sync::CancellationToken;
-use tutti_model::{Abstention, Analysis};
 use tutti_protocol::transport::Target;
 
 pub(crate) use ask::Question;
-pub(crate) use job::{Errand, Failure};
 pub(crate) use link::Member;
+pub(crate) use parcel::{Answer, Errand, Failure};
 pub(crate) use pool::{Pool, Standing};
 pub use supervisor::Launch;
-
-/// A model's checked answer for one sentence.
-pub(crate) type Answer = Result<Analysis, Abstention>;
 
 /// Where a worker's replicas come from.
 pub enum Source {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tutti_model::Analysis;
 
-use super::Answer;
+use super::parcel::Answer;
 
 /// The fewest pieces of at most `longest` words, of nearly equal length.
 pub(super) fn cut(words: usize, longest: usize) -> impl Iterator<Item = Range<usize>> {

@@ -1,41 +1,38 @@
 //! One worker's replicas, and the queue in front of them.
 //!
-//! There is no timer: a job goes out at once if a replica has a slot free, and jobs are batched only
-//! when they had to wait. The queue is bounded, as each admitted request has a few jobs in it at most.
+//! There is no timer: a parcel goes out at once if a replica has a slot free, and parcels are batched only
+//! when they had to wait. The queue is bounded, as each admitted request has a few parcels in it at most.
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
-use tokio::sync::{oneshot, watch};
+use tokio::sync::watch;
 use tutti_protocol::Limits;
 
-use super::call;
-use super::job::{Failure, Job, Output};
+use super::call::{self, Ending};
 use super::link::{Link, Member, within};
+use super::parcel::{Failure, Ticket};
 use crate::lock;
 use crate::meters::CallMeters;
 
+/// Whether a worker can be asked.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Standing {
+    /// No replica has been heard from yet.
     Starting,
+    /// It has a replica.
     Up,
+    /// It has none, for this cause.
     Down(String),
     /// A local worker that never started, and will not be tried again.
     Failed(String),
 }
 
-/// One attempt at a job.
-pub(super) struct Ticket {
-    pub job: Arc<Job>,
-    pub hedge: bool,
-    pub reply: oneshot::Sender<Result<Output, Failure>>,
-}
-
 impl Ticket {
     /// A retry returns to a replica only when it has been to them all; a hedge never does.
     fn suits(&self, link: &Link, links: &[Arc<Link>]) -> bool {
-        !self.job.has_tried(link) || (!self.hedge && links.iter().all(|link| self.job.has_tried(link)))
+        !self.parcel.has_tried(link) || (!self.hedge && links.iter().all(|link| self.parcel.has_tried(link)))
     }
 }
 
@@ -45,7 +42,9 @@ struct State {
     queue: VecDeque<Ticket>,
 }
 
+/// A worker process, however many replicas it has.
 pub(crate) struct Pool {
+    /// As in logs, metrics and `--worker`.
     pub name: String,
     pub(super) members: Vec<Member>,
     pub(super) limits: Limits,
@@ -55,6 +54,7 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
+    /// A pool with no replica yet. Each must serve all of `members`.
     pub fn new(name: &str, members: Vec<Member>, limits: Limits) -> Arc<Self> {
         Arc::new(Self {
             name: name.to_owned(),
@@ -66,6 +66,7 @@ impl Pool {
         })
     }
 
+    /// How many are answering now.
     pub fn replicas(&self) -> usize {
         lock(&self.state).links.len()
     }
@@ -75,10 +76,12 @@ impl Pool {
         lock(&self.state).links.iter().all(|link| link.offers[0].segments)
     }
 
+    /// Whether it can be asked now.
     pub fn standing(&self) -> Standing {
         self.standing.borrow().clone()
     }
 
+    /// Waits until its standing is as `wanted`.
     pub async fn until(&self, wanted: impl FnMut(&Standing) -> bool) {
         self.standing.subscribe().wait_for(wanted).await.ok();
     }
@@ -147,7 +150,29 @@ impl Pool {
         self.dispatch(&mut state);
     }
 
-    pub(super) fn release(self: &Arc<Self>, link: &Link) {
+    /// Makes one call, answers its tickets, and frees its slot.
+    async fn carry(self: Arc<Self>, link: Arc<Link>, mut tickets: Vec<Ticket>) {
+        let Ending { id, took, overdue, outcome } = call::make(&link, &mut tickets).await;
+        match outcome {
+            Some(Ok(outputs)) => {
+                self.meters.seconds.record(took);
+                for (ticket, output) in tickets.into_iter().zip(outputs) {
+                    ticket.reply.send(Ok(output)).ok();
+                }
+            }
+            Some(Err(failure)) => {
+                self.meters.errors.increment(1);
+                let failure = if overdue { Failure::Late } else { failure };
+                if let Failure::Fault(cause) = &failure {
+                    tracing::warn!(worker = self.name, replica = %link.target, id = &*id, cause, "call failed");
+                    self.leave(&link, cause);
+                }
+                for ticket in tickets {
+                    ticket.reply.send(Err(failure.clone())).ok();
+                }
+            }
+            None => self.meters.errors.increment(overdue.into()),
+        }
         let mut state = lock(&self.state);
         link.calls.fetch_sub(1, Ordering::Relaxed);
         self.dispatch(&mut state);
@@ -163,8 +188,8 @@ impl Pool {
         state.queue.retain(|ticket| !ticket.reply.is_closed());
         while let Some((link, tickets)) = state.next_batch(self.limits.batch_words) {
             link.calls.fetch_add(1, Ordering::Relaxed);
-            tickets.iter().for_each(|ticket| ticket.job.note_sent(&link));
-            tokio::spawn(call::make(self.clone(), link, tickets));
+            tickets.iter().for_each(|ticket| ticket.parcel.note_sent(&link));
+            tokio::spawn(self.clone().carry(link, tickets));
         }
     }
 }
@@ -180,12 +205,15 @@ impl State {
         })?;
         let first = self.queue.remove(index)?;
         let mut room =
-            (within(batch_words, link.limits.max_batch_words) as usize).saturating_sub(first.job.size);
+            (within(batch_words, link.limits.max_batch_words) as usize).saturating_sub(first.parcel.size);
         let mut batch = vec![first];
         while let Some(ticket) = self.queue.get(index).filter(|_| room > 0) {
-            let job = &ticket.job;
-            if job.size <= room && job.work.can_join(&batch[0].job.work) && ticket.suits(&link, links) {
-                room -= job.size;
+            let parcel = &ticket.parcel;
+            if parcel.size <= room
+                && parcel.work.can_join(&batch[0].parcel.work)
+                && ticket.suits(&link, links)
+            {
+                room -= parcel.size;
                 batch.extend(self.queue.remove(index));
             } else {
                 index += 1;

@@ -1,95 +1,21 @@
-//! A share of one request for one worker: tried, retried and hedged until its deadline.
+//! Tries, retries and hedges a parcel until its deadline.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures::StreamExt;
 use futures::stream::FuturesUnordered;
 use tokio::sync::oneshot;
 use tokio::time::{Instant, sleep, sleep_until, timeout, timeout_at};
-use tutti_protocol::v1;
 
-use super::Answer;
-use super::link::Link;
-use super::pool::{Pool, Standing, Ticket};
-use crate::lock;
+use super::parcel::{Failure, Output, Parcel, Ticket};
+use super::pool::{Pool, Standing};
 
 const MAX_ATTEMPTS: usize = 3;
 const BUSY_PAUSE: Duration = Duration::from_millis(20);
 
-/// On whose behalf a worker is asked, and for how long.
-#[derive(Clone)]
-pub(crate) struct Errand {
-    pub request_id: Arc<str>,
-    pub deadline: Instant,
-    /// How long to wait for a worker that has no replica. `None` if the request can do without it.
-    pub patience: Option<Duration>,
-}
-
-/// Why a worker gave no answer. It holds nothing that the worker wrote about a sentence.
-#[derive(Clone, Debug, thiserror::Error)]
-pub(crate) enum Failure {
-    #[error("{0}")]
-    Absent(String),
-    #[error("{0}")]
-    Fault(String),
-    #[error("it is busy")]
-    Busy,
-    #[error("it did not answer in time")]
-    Late,
-}
-
-pub(super) enum Work {
-    /// `members` are positions in the pool's.
-    Tag {
-        members: Arc<[usize]>,
-        queries: Vec<v1::Query>,
-    },
-    Segment {
-        texts: Vec<String>,
-    },
-}
-
-impl Work {
-    pub fn can_join(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Tag { members, .. }, Self::Tag { members: others, .. }) => members == others,
-            (Self::Segment { .. }, Self::Segment { .. }) => true,
-            _ => false,
-        }
-    }
-}
-
-pub(super) enum Output {
-    /// For each member: an answer per query, and the model's seconds.
-    Tag(Vec<(Vec<Answer>, f64)>),
-    /// For each text, its word ends, unless the model abstained.
-    Segment(Vec<Option<Vec<u32>>>),
-}
-
-pub(super) struct Job {
-    pub work: Work,
-    /// In words.
-    pub size: usize,
-    pub errand: Errand,
-    /// The links that it went to, and when.
-    sent: Mutex<Vec<(u64, Instant)>>,
-}
-
-impl Job {
-    pub fn new(work: Work, size: usize, errand: &Errand) -> Arc<Self> {
-        Arc::new(Self { work, size, errand: errand.clone(), sent: Mutex::default() })
-    }
-
-    pub fn note_sent(&self, link: &Link) {
-        lock(&self.sent).push((link.id, Instant::now()));
-    }
-
-    pub fn has_tried(&self, link: &Link) -> bool {
-        lock(&self.sent).iter().any(|(id, _)| *id == link.id)
-    }
-
-    pub async fn run(self: Arc<Self>, pool: &Arc<Pool>) -> Result<Output, Failure> {
+impl Parcel {
+    pub async fn deliver(self: Arc<Self>, pool: &Arc<Pool>) -> Result<Output, Failure> {
         if Instant::now() >= self.errand.deadline {
             return Err(Failure::Late);
         }
@@ -116,12 +42,12 @@ impl Job {
 
     /// One attempt, with a second beside it if a replica sits on the first for a quarter of the time left.
     async fn hedge(self: &Arc<Self>, pool: &Arc<Pool>, urgent: bool) -> Result<Output, Failure> {
-        let earlier = lock(&self.sent).len();
+        let earlier = self.times_sent();
         let mut attempts = FuturesUnordered::from_iter([self.submit(pool, false, urgent)]);
         let allowed = self.errand.deadline.saturating_duration_since(Instant::now()) / 4;
         let slow = async {
             loop {
-                let sent = lock(&self.sent).get(earlier).map(|(_, when)| *when);
+                let sent = self.sent_at(earlier);
                 sleep_until(sent.unwrap_or_else(Instant::now) + allowed).await;
                 if sent.is_some() {
                     break;
@@ -140,7 +66,7 @@ impl Job {
         };
         let mut outcome = first.and_then(Result::ok).unwrap_or(Err(Failure::Late));
         // The other attempt is worth waiting for only if it is at a replica.
-        if outcome.is_err() && lock(&self.sent).len() > earlier + 1 {
+        if outcome.is_err() && self.times_sent() > earlier + 1 {
             outcome = attempts.next().await.and_then(Result::ok).unwrap_or(outcome);
         }
         outcome
@@ -153,7 +79,7 @@ impl Job {
         urgent: bool,
     ) -> oneshot::Receiver<Result<Output, Failure>> {
         let (reply, outcome) = oneshot::channel();
-        pool.submit(Ticket { job: self.clone(), hedge, reply }, urgent);
+        pool.submit(Ticket { parcel: self.clone(), hedge, reply }, urgent);
         outcome
     }
 }
