@@ -160,12 +160,16 @@ async fn nothing_gives_nothing_and_nonsense_is_refused() {
     let sentences = client.tag(request.clone()).await.sentences;
     assert_eq!(Vec::from_iter(sentences.iter().map(|sentence| sentence.tokens.len())), [1, 0, 1]);
 
+    // The bundle orders its workers by their accuracy, and the refusal names the first that is absent.
+    let bundle = tutti_model::Bundle::open(&crate::common::bundle()).unwrap();
+    let mut stacked = bundle.manifest().workers.iter().filter(|entry| entry.role == tutti_model::Role::Stack);
+    let absent = format!("{} is not running", stacked.find(|entry| entry.name != "linear").unwrap().name);
     let refused = [
         (TagRequest { text: TEXT.into(), ..request }, "not both"),
         (words("a  b", mode("fast")), "a word is empty"),
         (text(TEXT, mode("best")), "no mode \"best\""),
         (text(TEXT, mode("worker:crf")), "no worker \"crf\""),
-        (text(TEXT, mode("stack")), "is not running"),
+        (text(TEXT, mode("stack")), &absent),
         (text(TEXT, Options { threshold: Some(f32::NAN), ..mode("fast") }), "from 0 to 1"),
         (text(TEXT, Options { dictionary: vec![entry("", "")], ..mode("fast") }), "the dictionary"),
     ];

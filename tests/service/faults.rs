@@ -1,6 +1,7 @@
 //! Workers that die, pause, lose their network and multiply, under traffic.
 
 use libc::{SIGCONT, SIGKILL, SIGSTOP, SIGTERM};
+use tempfile::NamedTempFile;
 use tonic::Code;
 use tutti_protocol::v1::{Options, TagRequest};
 
@@ -12,12 +13,13 @@ fn within(timeout_ms: u32) -> TagRequest {
     text(TEXT, Options { timeout_ms, ..mode("stack") })
 }
 
-fn serve_with_hmm_at(addresses: &[&str]) -> (Process, Client) {
+/// The config file is kept with the server, whose workers read it when they restart.
+fn serve_with_hmm_at(addresses: &[&str], limits: &str) -> ((Process, NamedTempFile), Client) {
     let workers: Vec<_> = addresses.iter().map(|address| format!("hmm={address}")).collect();
-    let default_limits = flag("config", "/dev/null");
-    let server = Process::serve(&["--mode=stack", "--worker", &workers.join(","), &default_limits]);
+    let config = file(&format!("[limits]\n{limits}"));
+    let server = Process::serve(&["--mode=stack", "--worker", &workers.join(","), &flag("config", &config)]);
     let client = Client::of(&server);
-    (server, client)
+    ((server, config), client)
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -36,7 +38,7 @@ async fn a_killed_local_worker_is_restarted() {
 async fn a_paused_or_cut_off_worker_is_taken_out_and_probed_back_in() {
     let hmm = Process::worker("hmm", &[]);
     let relay = Relay::to(hmm.address.clone()).await;
-    let (_server, client) = serve_with_hmm_at(&[&relay.address]);
+    let (_server, client) = serve_with_hmm_at(&[&relay.address], "");
     let traffic = client.traffic(within(1000));
     let faults: [&dyn Fn(bool); 2] = [&|on| hmm.signal(if on { SIGSTOP } else { SIGCONT }), &|on| {
         relay.cut.send_replace(on);
@@ -56,10 +58,11 @@ async fn replicas_come_and_go_with_no_degraded_answer() {
     let [killed, paused, drained, added] = [(); 4].map(|()| Process::worker("hmm", &[]));
     let relay = Relay::to(added.address.clone()).await;
     relay.cut.send_replace(true);
-    let (_server, client) =
-        serve_with_hmm_at(&[&killed.address, &paused.address, &drained.address, &relay.address]);
+    let addresses = [&killed.address, &paused.address, &drained.address, &relay.address].map(String::as_str);
+    // Only the paused replica is silent for this long, even on a busy machine.
+    let (_server, client) = serve_with_hmm_at(&addresses, "probe_timeout_ms = 15000");
     client.until_replicas("hmm", 3).await;
-    let traffic = client.traffic(within(60_000));
+    let traffic = client.traffic(within(120_000));
     killed.signal(SIGKILL);
     paused.signal(SIGSTOP);
     client.until_replicas("hmm", 1).await;
@@ -68,14 +71,14 @@ async fn replicas_come_and_go_with_no_degraded_answer() {
     drained.signal(SIGTERM);
     client.until_replicas("hmm", 1).await;
     traffic.until("the last replica answers", |_| true).await;
-    assert!(traffic.stop().await.iter().all(|reply| !missing(reply).contains(&"hmm")));
+    assert!(traffic.stop().await.iter().all(|reply| reply.missing.is_empty()));
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_call_that_hangs_is_hedged_on_another_replica_and_cancelled() {
     let (stuck, well) = (Mock::posing_as("hmm").await, Mock::posing_as("hmm").await);
     stuck.open.send_replace(false);
-    let (_server, client) = serve_with_hmm_at(&[&stuck.address, &well.address]);
+    let (_server, client) = serve_with_hmm_at(&[&stuck.address, &well.address], "");
     client.until_replicas("hmm", 2).await;
     while stuck.call_count() == 0 {
         assert!(

@@ -69,9 +69,9 @@ async fn a_bad_reply_costs_that_workers_vote_and_nothing_else() {
     *mock.twist.lock().unwrap() = |reply| Ok(first(reply).abstention = "no parse".into());
     let reply = client.tag(text(TEXT, Options { strict: true, ..mode("stack") })).await;
     assert_eq!(tokens(&reply), tokens(&expected));
-    assert!(
-        reply.sentences[0].votes.iter().any(|vote| vote.worker == "hmm" && vote.abstention == "no parse")
-    );
+    let place = client.describe().await.workers.iter().position(|worker| worker.name == "hmm").unwrap();
+    let vote = &reply.sentences[0].votes[place];
+    assert_eq!((vote.worker.as_str(), vote.abstention.as_str()), ("hmm", "no parse"));
 }
 
 #[tokio::test(flavor = "multi_thread")]
