@@ -118,3 +118,25 @@ fn the_openapi_file_has_every_field_of_every_message() {
     compare!(TagRequest InputSentence Options DictionaryEntry TagReply MissingWorker WorkerTime Sentence);
     compare!(Token Vote DescribeReply WorkerInfo Label Arc TreeNode);
 }
+
+#[test]
+fn the_openapi_file_is_whole_and_says_what_the_proto_says() {
+    let response = Server::start(&["--mode=fast"]).get("/openapi.json");
+    let api = response.json();
+    for reference in response.body.split("\"$ref\": \"#").skip(1) {
+        let pointer = reference.split('"').next().unwrap();
+        assert!(api.pointer(pointer).is_some(), "{pointer} leads nowhere");
+    }
+    let operations = api["paths"].as_object().unwrap().values().flat_map(|path| path.as_object().unwrap());
+    assert_eq!(
+        BTreeSet::from_iter(operations.map(|(_, operation)| operation["operationId"].as_str().unwrap())),
+        ["describe", "models", "modelsByPost", "processForm", "processQuery", "tag"].into()
+    );
+    let schemas = &api["components"]["schemas"];
+    let comment = schemas["Token"]["properties"]["confidence"]["description"].as_str().unwrap();
+    assert!(include_str!("../../proto/tutti/v1/tagger.proto").contains(&format!("// {comment}\n")));
+    assert_eq!(schemas["Arc"]["required"], json!(["head", "relation"]));
+    assert_eq!(schemas["DictionaryEntry"]["required"], json!(["word"]));
+    assert_eq!(schemas["Options"]["required"], Value::Null);
+    assert_eq!(schemas["Options"]["additionalProperties"], false);
+}

@@ -1,22 +1,27 @@
-//! The live page and the OpenAPI file, embedded in the binary.
+//! The live page, which is embedded in the binary, and the OpenAPI document.
 
 use axum::Router;
+use axum::body::Bytes;
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
 use axum::routing::get;
+
+use super::openapi;
 
 /// Only our own files run, and trusted types make the browser refuse any string as markup.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
     require-trusted-types-for 'script'";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
+const OPENAPI: &str = "/openapi.json";
 
 macro_rules! assets {
     ($($path:literal => $file:literal, $kind:expr;)*) => {
         /// Served without the token: they hold nothing private, and the page must load to ask for it.
-        pub(crate) const PUBLIC_PATHS: &[&str] = &[$($path),*];
+        pub(crate) const PUBLIC_PATHS: &[&str] = &[OPENAPI, $($path),*];
 
         pub(super) fn router() -> Router {
-            Router::new()$(.merge(asset($path, $kind, include_str!($file))))*
+            asset(OPENAPI, "application/json", openapi::document())
+                $(.merge(asset($path, $kind, include_str!($file))))*
         }
     };
 }
@@ -35,10 +40,10 @@ assets! {
     "/page/main.js" => "page/main.js", SCRIPT;
     "/page/mcnemar.js" => "page/mcnemar.js", SCRIPT;
     "/page/trees.js" => "page/trees.js", SCRIPT;
-    "/openapi.json" => "openapi.json", "application/json";
 }
 
-fn asset(path: &str, kind: &'static str, content: &'static str) -> Router {
+fn asset(path: &str, kind: &'static str, content: impl Into<Bytes>) -> Router {
+    let content = content.into();
     let headers = [
         (CONTENT_TYPE, kind),
         (CONTENT_SECURITY_POLICY, POLICY),

@@ -6,15 +6,36 @@ use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Response};
 use tutti_protocol::transport::Call;
-use tutti_protocol::v1;
+use tutti_protocol::v1::{DescribeReply, TagReply, TagRequest};
 
-use super::refusal::{Style, invalid};
+use super::refusal::{AtTheGate, Refusal, Style, invalid};
 use crate::{Engine, Error};
 
-pub(super) async fn describe(State(engine): State<Engine>) -> Json<v1::DescribeReply> {
+/// The tag set, workers and modes
+#[utoipa::path(
+    get,
+    path = "/v1/describe",
+    responses((status = 200, description = "The bundle being served.", body = DescribeReply), AtTheGate),
+)]
+pub(super) async fn describe(State(engine): State<Engine>) -> Json<DescribeReply> {
     Json(engine.describe())
 }
 
+/// Tag text or words
+#[utoipa::path(
+    post,
+    path = "/v1/tag",
+    request_body(content = TagRequest, example = json!({ "text": "我们在北京学习。" })),
+    responses(
+        (status = 200, description = "The tags.", body = TagReply),
+        (status = 400, description = "The request is malformed, or asks for what the server lacks.", body = Refusal),
+        (status = 413, description = "The request is past a limit.", body = Refusal),
+        (status = 429, description = "The server is overloaded; see Retry-After.", body = Refusal),
+        (status = 503, description = "A worker that the request cannot do without is missing.", body = Refusal),
+        (status = 504, description = "No answer could be made before the deadline.", body = Refusal),
+        AtTheGate,
+    ),
+)]
 pub(super) async fn tag(State(engine): State<Engine>, headers: HeaderMap, body: Bytes) -> Response {
     answer(&engine, Call::from_headers(&headers), body)
         .await
@@ -29,7 +50,7 @@ async fn answer(engine: &Engine, call: Call, body: Bytes) -> Result<Response, Er
 }
 
 /// Whatever its content type claims, so that a bare `curl -d` works.
-fn read(body: &[u8]) -> Result<v1::TagRequest, Error> {
+fn read(body: &[u8]) -> Result<TagRequest, Error> {
     let body = body.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(body);
     // Serde would also take an array, as the fields in order.
     if !body.trim_ascii_start().starts_with(b"{") {

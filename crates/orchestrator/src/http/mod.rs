@@ -3,6 +3,7 @@
 mod assets;
 mod intake;
 mod json;
+mod openapi;
 mod refusal;
 mod udpipe;
 
@@ -18,8 +19,8 @@ pub(crate) fn router(engine: Engine) -> Router {
     Router::new()
         .route("/v1/tag", post(json::tag))
         .route("/v1/describe", get(json::describe))
-        .route("/process", get(udpipe::process).post(udpipe::process))
-        .route("/models", get(udpipe::models).post(udpipe::models))
+        .route("/process", get(udpipe::process_query).post(udpipe::process_form))
+        .route("/models", get(udpipe::models).post(udpipe::models_by_post))
         .route_layer(DefaultBodyLimit::disable())
         .route_layer(middleware::from_fn_with_state(Intake::new(engine.limits()), intake::receive))
         .with_state(engine)

@@ -4,9 +4,27 @@ use axum::Json;
 use axum::http::header::{RETRY_AFTER, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde::Serialize;
+use utoipa::{IntoResponses, ToSchema};
 
 use crate::Error;
+
+/// Why a request was refused.
+#[derive(Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Error)]
+pub(super) struct Refusal {
+    error: String,
+}
+
+/// What any route may answer before its handler is reached.
+#[derive(IntoResponses)]
+#[allow(dead_code, reason = "the transport sends these; this only describes them")]
+pub(super) enum AtTheGate {
+    /// The server has a token, and it was not sent.
+    #[response(status = 401)]
+    Unauthorized(String),
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Style {
@@ -22,7 +40,7 @@ impl Style {
     pub fn refuse(self, error: &Error) -> Response {
         let status = error.http_status();
         let mut response = match self {
-            Self::Json => (status, Json(json!({ "error": error.to_string() }))).into_response(),
+            Self::Json => (status, Json(Refusal { error: error.to_string() })).into_response(),
             Self::Text => (status, format!("{error}\n")).into_response(),
         };
         // The message may quote the request, which must not be taken for a page.

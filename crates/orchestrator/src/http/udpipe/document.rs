@@ -7,7 +7,8 @@ use tutti_corpus::{
 };
 use tutti_protocol::v1;
 
-use super::order::{Input, Order, Output};
+use super::fields::Format;
+use super::order::{Input, Order};
 use super::spacing;
 use crate::Error;
 use crate::http::refusal::invalid;
@@ -121,15 +122,15 @@ fn annotate(sentence: &mut Sentence, answer: v1::Sentence, tags: bool) {
     }
 }
 
-fn write_sentence(out: &mut String, sentence: &Sentence, output: Output) {
+fn write_sentence(out: &mut String, sentence: &Sentence, output: Format) {
     let forms = sentence.tokens.iter().map(|token| token.form.as_str());
     match output {
-        Output::Conllu => write_conllu(out, sentence),
+        Format::Conllu => write_conllu(out, sentence),
         _ if sentence.tokens.is_empty() => {}
-        Output::Horizontal => {
+        Format::Horizontal => {
             let words: Vec<_> = forms.map(|form| form.replace(' ', NO_BREAK_SPACE)).collect();
             out.extend([&words.join(" "), "\n"]);
         }
-        Output::Vertical => out.extend(forms.flat_map(|form| [form, "\n"]).chain(["\n"])),
+        Format::Vertical => out.extend(forms.flat_map(|form| [form, "\n"]).chain(["\n"])),
     }
 }

@@ -1,23 +1,55 @@
 //! A request's fields, from its query and from a form or multipart body.
 
-use std::collections::HashMap;
-
 use axum::body::Bytes;
 use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::header::CONTENT_TYPE;
 use percent_encoding::percent_decode;
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::http::refusal::invalid;
 use crate::{Engine, Error};
 
-const NAMES: [&str; 7] = ["data", "model", "tokenizer", "tagger", "parser", "input", "output"];
+/// UDPipe's fields.
+#[derive(Default, Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ProcessRequest {
+    /// The text, in UTF-8.
+    #[schema(value_type = String)]
+    pub data: Option<String>,
+    /// A mode that /models lists; stack by default.
+    #[schema(nullable = false)]
+    pub model: Option<String>,
+    /// If present, data is plain text. Options, between semicolons: presegmented, normalized_spaces, ranges.
+    #[schema(nullable = false)]
+    pub tokenizer: Option<String>,
+    /// Present and empty to tag.
+    #[schema(nullable = false, pattern = "^(none)?$")]
+    pub tagger: Option<String>,
+    /// Present and empty to parse.
+    #[schema(nullable = false, pattern = "^(none)?$")]
+    pub parser: Option<String>,
+    /// The format of data, if there is no tokenizer.
+    #[schema(value_type = Format, required = false)]
+    pub input: Option<String>,
+    /// The format of the result.
+    #[schema(value_type = Format, required = false)]
+    pub output: Option<String>,
+}
 
-#[derive(Default)]
-pub(super) struct Fields(HashMap<&'static str, String>);
+/// A way to write sentences whose words are known.
+#[derive(Clone, Copy, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Format {
+    Conllu,
+    Horizontal,
+    Vertical,
+}
 
 /// Of two fields with one name, the later counts.
-pub(super) async fn read(request: Request, engine: &Engine) -> Result<Fields, Error> {
-    let mut fields = Fields::default().with_form(request.uri().query().unwrap_or_default().as_bytes())?;
+pub(super) async fn read(request: Request, engine: &Engine) -> Result<ProcessRequest, Error> {
+    let mut fields =
+        ProcessRequest::default().with_form(request.uri().query().unwrap_or_default().as_bytes())?;
     let kind = request.headers().get(CONTENT_TYPE).and_then(|kind| kind.to_str().ok()?.split(';').next());
     match kind.unwrap_or_default().trim().to_ascii_lowercase().as_str() {
         "multipart/form-data" => {
@@ -40,11 +72,7 @@ pub(super) async fn read(request: Request, engine: &Engine) -> Result<Fields, Er
     }
 }
 
-impl Fields {
-    pub fn take(&mut self, name: &str) -> Option<String> {
-        self.0.remove(name)
-    }
-
+impl ProcessRequest {
     /// The usual form decoders replace bytes that are not UTF-8, which would tag GBK as nonsense.
     fn with_form(mut self, form: &[u8]) -> Result<Self, Error> {
         let decode = |text: &[u8]| {
@@ -60,11 +88,20 @@ impl Fields {
     }
 
     fn set(&mut self, name: &str, value: Vec<u8>) -> Result<(), Error> {
-        let Some(name) = NAMES.into_iter().find(|known| *known == name) else {
-            return Err(invalid(format!("the fields are {}; there is no {name:?}", NAMES.join(", "))));
+        let fields = [
+            ("data", &mut self.data),
+            ("model", &mut self.model),
+            ("tokenizer", &mut self.tokenizer),
+            ("tagger", &mut self.tagger),
+            ("parser", &mut self.parser),
+            ("input", &mut self.input),
+            ("output", &mut self.output),
+        ];
+        let names = fields.each_ref().map(|(known, _)| *known);
+        let Some((_, field)) = fields.into_iter().find(|(known, _)| *known == name) else {
+            return Err(invalid(format!("the fields are {}; there is no {name:?}", names.join(", "))));
         };
-        let value = String::from_utf8(value).map_err(|_| invalid(format!("`{name}` is not UTF-8")))?;
-        self.0.insert(name, value);
+        *field = Some(String::from_utf8(value).map_err(|_| invalid(format!("`{name}` is not UTF-8")))?);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use tutti_protocol::v1;
 
 use super::DEFAULT_MODEL;
-use super::fields::Fields;
+use super::fields::{Format, ProcessRequest};
 use crate::Error;
 use crate::http::refusal::invalid;
 
@@ -15,7 +15,7 @@ pub(super) struct Order {
     pub input: Input,
     pub tags: bool,
     pub parser: Option<String>,
-    pub output: Output,
+    pub output: Format,
 }
 
 #[derive(Clone, Copy)]
@@ -33,26 +33,19 @@ pub(super) struct Tokenizer {
     pub ranges: bool,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Output {
-    Conllu,
-    Horizontal,
-    Vertical,
-}
-
 impl Order {
     /// The order, and its data.
     pub fn read(
-        mut fields: Fields,
+        fields: ProcessRequest,
         server: &v1::DescribeReply,
         is_chinese: bool,
     ) -> Result<(Self, String), Error> {
-        let mut data = fields.take("data").ok_or_else(|| invalid("the field `data` is required"))?;
+        let mut data = fields.data.ok_or_else(|| invalid("the field `data` is required"))?;
         if data.starts_with('\u{FEFF}') {
             data.remove(0);
         }
         // As in UDPipe, a tokenizer overrules `input`, which its own client always sends.
-        let input = match (fields.take("tokenizer"), fields.take("input").as_deref()) {
+        let input = match (fields.tokenizer, fields.input.as_deref()) {
             (Some(options), _) => Input::Text(Tokenizer::read(&options)?),
             (None, None | Some("conllu")) => Input::Conllu,
             (None, Some("horizontal")) => Input::Horizontal,
@@ -61,16 +54,16 @@ impl Order {
                 return Err(lacking("input", other, "conllu, horizontal, vertical, or a tokenizer"));
             }
         };
-        let output = match fields.take("output").as_deref() {
-            None | Some("conllu") => Output::Conllu,
-            Some("horizontal") => Output::Horizontal,
-            Some("vertical") => Output::Vertical,
+        let output = match fields.output.as_deref() {
+            None | Some("conllu") => Format::Conllu,
+            Some("horizontal") => Format::Horizontal,
+            Some("vertical") => Format::Vertical,
             Some(other) => return Err(lacking("output", other, "conllu, horizontal or vertical")),
         };
         let parser = || super::parser(server).ok_or_else(|| invalid("this server has no dependency parser"));
-        let parser = is_on(&mut fields, "parser")?.then(parser).transpose()?.map(str::to_owned);
-        let model = model(fields.take("model").unwrap_or_default(), &server.modes, is_chinese)?;
-        Ok((Self { model, input, tags: is_on(&mut fields, "tagger")?, parser, output }, data))
+        let parser = is_on(fields.parser, "parser")?.then(parser).transpose()?.map(str::to_owned);
+        let model = model(fields.model.unwrap_or_default(), &server.modes, is_chinese)?;
+        Ok((Self { model, input, tags: is_on(fields.tagger, "tagger")?, parser, output }, data))
     }
 
     pub fn options(&self) -> v1::Options {
@@ -117,8 +110,8 @@ fn model(name: String, modes: &[String], is_chinese: bool) -> Result<String, Err
     }
 }
 
-fn is_on(fields: &mut Fields, step: &str) -> Result<bool, Error> {
-    match fields.take(step).as_deref() {
+fn is_on(value: Option<String>, step: &str) -> Result<bool, Error> {
+    match value.as_deref() {
         None | Some("none") => Ok(false),
         Some("") => Ok(true),
         Some(other) => Err(lacking(&format!("{step} option"), other, "an empty value")),
