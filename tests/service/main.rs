@@ -6,10 +6,12 @@ mod common;
 
 mod answers;
 mod client;
+mod connections;
 mod faults;
 mod lifecycle;
 mod load;
 mod mock;
 mod operation;
 mod process;
+mod sites;
 mod strangers;

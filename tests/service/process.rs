@@ -81,7 +81,7 @@ impl Process {
         Self { child, address: String::new(), log, log_reader }
     }
 
-    fn listening(command: Command) -> Self {
+    pub fn listening(command: Command) -> Self {
         let mut process = Self::spawn(command);
         let line = process.first_line();
         let address = line.trim().strip_prefix("listening on ");

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+/// Bounds on sizes, counts and waits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
@@ -13,7 +14,10 @@ pub struct Limits {
     pub max_queued_bytes: u32,
     /// Requests in progress, on the orchestrator and on each worker.
     pub max_requests: u32,
+    /// Open connections. At the limit, a new one takes the place of one that is idle.
     pub max_connections: u32,
+    /// From a connection's start to the end of its first request's headers, TLS included.
+    pub handshake_timeout_ms: u32,
     /// The entries of one request's dictionary.
     pub max_dictionary_entries: u32,
     /// A longer sentence goes to the workers in pieces.
@@ -22,6 +26,7 @@ pub struct Limits {
     pub batch_words: u32,
     /// For a request that sets no deadline.
     pub timeout_ms: u32,
+    /// The longest deadline that a request may set.
     pub max_timeout_ms: u32,
     /// A replica that takes longer to describe itself is taken out.
     pub probe_timeout_ms: u32,
@@ -41,6 +46,7 @@ impl Default for Limits {
             max_queued_bytes: 4 << 20,
             max_requests: 64,
             max_connections: 900,
+            handshake_timeout_ms: 10_000,
             max_dictionary_entries: 100_000,
             max_sentence_words: 1000,
             batch_words: 256,
@@ -62,6 +68,7 @@ impl Limits {
             ("max_text_bytes", self.max_text_bytes),
             ("max_requests", self.max_requests),
             ("max_connections", self.max_connections),
+            ("handshake_timeout_ms", self.handshake_timeout_ms),
             ("max_sentence_words", self.max_sentence_words),
             ("batch_words", self.batch_words),
             ("timeout_ms", self.timeout_ms),

@@ -8,6 +8,7 @@ use axum::http::HeaderMap;
 pub(super) const REQUEST_ID: &str = "x-request-id";
 const MAX_ID_BYTES: usize = 512;
 
+/// One call, as the server that answers it sees it.
 #[derive(Clone, Debug)]
 pub struct Call {
     /// Safe to log and to send as a header.

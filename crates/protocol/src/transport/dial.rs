@@ -15,12 +15,13 @@ use tonic_health::pb::health_client::HealthClient;
 
 use super::call::REQUEST_ID;
 use super::listen::read_certificates;
-use super::{CONNECTION_WINDOW, Call, STREAM_WINDOW, Token, TransportError};
+use super::{CONNECTION_WINDOW, Call, STREAM_WINDOW, Token, TransportError, unbracketed};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// A peer that vanishes without closing the connection is noticed by TCP keep-alive.
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 
+/// The token that a client shows, and the certificates that it trusts.
 #[derive(Clone, Default)]
 pub struct Credentials {
     token: Option<Token>,
@@ -125,10 +126,6 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.host, self.port)
     }
-}
-
-fn unbracketed(host: &str) -> &str {
-    host.trim_matches(['[', ']'])
 }
 
 fn endpoint(authority: &str, tls: Option<&ClientTlsConfig>) -> Result<Endpoint, TransportError> {

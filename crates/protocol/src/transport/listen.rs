@@ -6,41 +6,37 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::{Router, middleware};
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
-use hyper_util::server::conn::auto::Builder;
-use hyper_util::server::graceful::{GracefulShutdown, Watcher};
-use hyper_util::service::TowerToHyperService;
-use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::{ServerConfig, crypto};
 use tokio_util::sync::CancellationToken;
-use tonic_health::ServingStatus;
+use tokio_util::task::TaskTracker;
+use tonic::Code;
 
+use super::connection::Reception;
 use super::gate::{Gate, guard};
+use super::hosts::{self, Hosts};
+use super::room::Room;
 use super::routes::standard_routes;
-use super::{CONNECTION_WINDOW, STREAM_WINDOW, Token, TransportError};
+use super::{Token, TransportError};
 use crate::Limits;
 
-/// How long a peer may take over a handshake, its headers or a ping.
-const PEER_TIMEOUT: Duration = Duration::from_secs(30);
-/// Well above `max_requests`, so that overload is refused here rather than queued in the client.
-const MAX_STREAMS: u32 = 1024;
-
+/// A bound port that is not yet served.
 pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
     tls: Option<TlsAcceptor>,
     token: Option<Token>,
+    hosts: Option<Hosts>,
     limits: Limits,
+    on_refusal: fn(Code),
 }
 
 impl Listener {
-    /// `tls` is a PEM certificate chain and its key.
+    /// `tls` is a PEM certificate chain and its key. `TUTTI_ALLOWED_HOSTS` is read from the environment.
     pub async fn bind(
         address: &str,
         tls: Option<(&Path, &Path)>,
@@ -50,9 +46,20 @@ impl Listener {
         let tls = tls.map(|(chain, key)| acceptor(chain, key)).transpose()?;
         let refused = |cause| TransportError(format!("cannot listen on {address}: {cause}"));
         let socket = TcpListener::bind(address).await.map_err(refused)?;
-        Ok(Self { address: socket.local_addr().map_err(refused)?, socket, tls, token, limits })
+        let address = socket.local_addr().map_err(refused)?;
+        // Elsewhere the server's own names are unknown, and a token already keeps pages out.
+        let checks_hosts = address.ip().is_loopback() && token.is_none();
+        let allowed = std::env::var_os(hosts::SETTING).unwrap_or_default();
+        let hosts = Hosts::read(&allowed.to_string_lossy(), checks_hosts)?;
+        Ok(Self { socket, address, tls, token, hosts, limits, on_refusal: |_| () })
     }
 
+    /// Has `count` told of each request that is turned away before it reaches a route.
+    pub fn on_refusal(self, count: fn(Code)) -> Self {
+        Self { on_refusal: count, ..self }
+    }
+
+    /// With the port that the system chose, if it was given as 0.
     pub fn address(&self) -> SocketAddr {
         self.address
     }
@@ -66,30 +73,22 @@ impl Listener {
         public_paths: &'static [&'static str],
         stop: CancellationToken,
     ) {
-        let (health, standard) = standard_routes(service);
-        health.set_service_status(service, ServingStatus::Serving).await;
-        let gate = middleware::from_fn_with_state(Gate { token: self.token, public_paths }, guard);
-        let routes = routes.merge(standard).layer(gate).with_state(());
-        let connections = GracefulShutdown::new();
-        let room = Arc::new(Semaphore::new(self.limits.max_connections as usize));
+        let Self { socket, tls, token, hosts, limits, on_refusal, .. } = self;
+        let gate = middleware::from_fn_with_state(Gate { token, hosts, public_paths, on_refusal }, guard);
+        let routes = routes.merge(standard_routes(service, stop.clone())).layer(gate).with_state(());
+        let patience = Duration::from_millis(limits.handshake_timeout_ms.into());
+        let reception = Reception { tls, routes, patience, stop: stop.clone() };
+        let (room, connections) = (Room::new(limits.max_connections as usize), TaskTracker::new());
         let accepting = async {
-            while let Ok(seat) = room.clone().acquire_owned().await {
-                let stream = accept(&self.socket).await;
-                let served =
-                    greet(stream, self.tls.clone(), routes.clone(), connections.watcher(), stop.clone());
-                tokio::spawn(async move {
-                    served.await;
-                    drop(seat);
-                });
+            loop {
+                let stream = accept(&socket).await;
+                connections.spawn(reception.clone().attend(stream, room.seat().await));
             }
         };
         stop.run_until_cancelled(accepting).await;
-        drop(self.socket);
-        for name in ["", service] {
-            health.set_service_status(name, ServingStatus::NotServing).await;
-        }
-        if timeout(Duration::from_millis(self.limits.drain_ms.into()), connections.shutdown()).await.is_err()
-        {
+        drop(socket);
+        connections.close();
+        if timeout(Duration::from_millis(limits.drain_ms.into()), connections.wait()).await.is_err() {
             tracing::warn!("some calls were still open after drain_ms, and were cut off");
         }
     }
@@ -105,47 +104,6 @@ async fn accept(socket: &TcpListener) -> TcpStream {
                 sleep(Duration::from_millis(50)).await;
             }
         }
-    }
-}
-
-async fn greet(
-    stream: TcpStream,
-    tls: Option<TlsAcceptor>,
-    routes: Router,
-    watcher: Watcher,
-    stop: CancellationToken,
-) {
-    stream.set_nodelay(true).ok();
-    if let Some(tls) = tls {
-        match stop.run_until_cancelled(timeout(PEER_TIMEOUT, tls.accept(stream))).await {
-            Some(Ok(Ok(stream))) => converse(stream, routes, watcher).await,
-            _ => tracing::debug!("a TLS handshake failed"),
-        }
-    } else if let Some(Ok(_)) = stop.run_until_cancelled(timeout(PEER_TIMEOUT, stream.readable())).await {
-        converse(stream, routes, watcher).await;
-    }
-}
-
-async fn converse(
-    stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
-    routes: Router,
-    watcher: Watcher,
-) {
-    let mut builder = Builder::new(TokioExecutor::new());
-    builder.http1().timer(TokioTimer::new()).header_read_timeout(PEER_TIMEOUT);
-    builder
-        .http2()
-        .timer(TokioTimer::new())
-        .keep_alive_interval(PEER_TIMEOUT * 2)
-        .keep_alive_timeout(PEER_TIMEOUT * 2)
-        .initial_stream_window_size(STREAM_WINDOW)
-        .initial_connection_window_size(CONNECTION_WINDOW)
-        .max_concurrent_streams(MAX_STREAMS)
-        // Cancelling is routine here: hedges lose, and deadlines pass.
-        .max_pending_accept_reset_streams(MAX_STREAMS as usize);
-    let connection = builder.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes));
-    if let Err(cause) = watcher.watch(connection).await {
-        tracing::debug!(%cause, "a connection ended badly");
     }
 }
 

@@ -1,13 +1,20 @@
 //! Listening, dialling, TLS, tokens and request ids, for clients and workers alike.
 
 mod call;
+mod connection;
 mod dial;
 mod gate;
+mod health;
+mod hosts;
 mod listen;
+mod room;
 mod routes;
 
 use std::fmt::Display;
 use std::path::Path;
+
+use axum::http::HeaderMap;
+use axum::http::header::CONTENT_TYPE;
 
 pub use call::Call;
 pub use dial::{Credentials, Target, explain};
@@ -35,4 +42,13 @@ impl TransportError {
     fn in_file(path: &Path, cause: impl Display) -> Self {
         Self(format!("{}: {cause}", path.display()))
     }
+}
+
+fn is_grpc(headers: &HeaderMap) -> bool {
+    headers.get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"))
+}
+
+/// An IPv6 address has brackets in a URL, and none elsewhere.
+fn unbracketed(host: &str) -> &str {
+    host.trim_matches(['[', ']'])
 }

@@ -6,10 +6,13 @@ use axum::Router;
 use axum::extract::Request;
 use axum::response::IntoResponse;
 use axum::routing::get;
+use tokio_util::sync::CancellationToken;
+use tonic::codec::CompressionEncoding::Gzip;
 use tonic::codegen::Service;
 use tonic::server::NamedService;
-use tonic_health::server::{HealthReporter, health_reporter};
+use tonic_health::pb::health_server::HealthServer;
 
+use super::health::Pulse;
 use crate::DESCRIPTORS;
 
 /// A gRPC service as routes that can be merged with HTTP ones.
@@ -22,7 +25,7 @@ where
     Router::new().route_service(&format!("/{}/{{method}}", S::NAME), service)
 }
 
-pub(super) fn standard_routes(service: &str) -> (HealthReporter, Router) {
+pub(super) fn standard_routes(service: &str, stop: CancellationToken) -> Router {
     const VALID: &str = "the descriptors were checked when they were built";
     let reflection = || {
         tonic_reflection::server::Builder::configure()
@@ -31,10 +34,8 @@ pub(super) fn standard_routes(service: &str) -> (HealthReporter, Router) {
             .with_service_name(service)
             .with_service_name("grpc.health.v1.Health")
     };
-    let (reporter, health) = health_reporter();
-    let routes = grpc_route(health)
-        .merge(grpc_route(reflection().build_v1().expect(VALID)))
-        .merge(grpc_route(reflection().build_v1alpha().expect(VALID)))
-        .route("/healthz", get(async || "ok\n"));
-    (reporter, routes)
+    grpc_route(HealthServer::new(Pulse { service: service.to_owned(), stop }).accept_compressed(Gzip))
+        .merge(grpc_route(reflection().build_v1().expect(VALID).accept_compressed(Gzip)))
+        .merge(grpc_route(reflection().build_v1alpha().expect(VALID).accept_compressed(Gzip)))
+        .route("/healthz", get(async || "ok\n"))
 }
