@@ -46,8 +46,16 @@ pub fn channel(address: &str) -> Channel {
 
 /// The whole response to a GET, with its status line and headers.
 pub fn http_get(address: &str, path: &str, headers: &str) -> String {
+    http(address, &format!("GET {path}"), headers, "")
+}
+
+pub fn http(address: &str, method_and_path: &str, headers: &str, body: &str) -> String {
     let (mut stream, mut response) = (TcpStream::connect(address).unwrap(), String::new());
-    write!(stream, "GET {path} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n{headers}\r\n").unwrap();
+    write!(
+        stream,
+        "{method_and_path} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n{headers}\r\n{body}"
+    )
+    .unwrap();
     stream.read_to_string(&mut response).unwrap();
     response
 }

@@ -1,7 +1,12 @@
-//! Health, reflection, metrics, logs, TLS and tokens.
+//! Health, reflection, metrics, compression, logs, TLS and tokens.
+
+use std::collections::BTreeMap;
 
 use futures::stream;
 use tonic::Code;
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_client::HealthClient;
 use tonic_reflection::pb::v1::ServerReflectionRequest;
 use tonic_reflection::pb::v1::server_reflection_client::ServerReflectionClient;
 use tonic_reflection::pb::v1::server_reflection_request::MessageRequest;
@@ -10,7 +15,7 @@ use tutti_protocol::v1::DescribeWorkerRequest;
 use tutti_protocol::v1::tagger_client::TaggerClient;
 use tutti_protocol::v1::worker_client::WorkerClient;
 
-use crate::client::{Client, TEXT, channel, http_get, mode, text, tokens};
+use crate::client::{Client, TEXT, channel, http, http_get, mode, text, tokens};
 use crate::process::{Process, command, file, flag, refusal};
 
 #[tokio::test]
@@ -27,6 +32,55 @@ async fn both_servers_answer_health_and_reflection() {
         let replies =
             ServerReflectionClient::new(channel(&server.address)).server_reflection_info(request).await;
         assert!(format!("{:?}", replies.unwrap().into_inner().message().await).contains(service));
+    }
+}
+
+#[tokio::test]
+async fn a_client_may_compress_but_not_to_get_past_the_limit() {
+    let config = file("[limits]\nmax_message_bytes = 20000\n");
+    let server = Process::serve(&["--mode=fast", &flag("config", &config)]);
+    let plain = Client::of(&server);
+    let (packing, request) = (Client(plain.0.clone().send_compressed(Gzip)), text(TEXT, mode("fast")));
+    assert_eq!(packing.tag(request.clone()).await.sentences, plain.tag(request).await.sentences);
+    let refused = packing.try_tag(text(&" ".repeat(30_000), mode("fast"))).await.unwrap_err();
+    assert!(refused.message().contains("20000"), "{refused}");
+    let mut health = HealthClient::new(channel(&server.address)).send_compressed(Gzip);
+    health.check(HealthCheckRequest::default()).await.unwrap();
+}
+
+#[tokio::test]
+async fn every_series_is_there_from_the_start_and_each_http_refusal_counts_once() {
+    const TOKEN: &str = "Authorization: Bearer sesame\r\n";
+    let mut serve = command(&["serve", "--mode=stack", "--token=sesame"], &[]);
+    serve.env("TUTTI_ALLOWED_HOSTS", "localhost");
+    let server = Process::listening(serve);
+    let series = || -> BTreeMap<String, String> {
+        let metrics = http_get(&server.address, "/metrics", TOKEN);
+        let samples = metrics.lines().filter(|line| line.starts_with("tutti_"));
+        samples
+            .filter_map(|line| line.split_once(' '))
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect()
+    };
+    let before = series();
+    assert_eq!(before["tutti_degraded_total"], "0");
+
+    http_get(&server.address, "/models", "");
+    http_get(&server.address, "/models", "Origin: http://site.example\r\n");
+    for query in ["tokenizer&tagger&data=a", "misspelt"] {
+        http_get(&server.address, &format!("/process?{query}"), TOKEN);
+    }
+    // The first is refused by the route, and the second by the engine.
+    for body in ["{", r#"{"options": {"mode": "best"}}"#] {
+        let headers = format!("{TOKEN}Content-Length: {}\r\n", body.len());
+        assert!(http(&server.address, "POST /v1/tag", &headers, body).starts_with("HTTP/1.1 400"));
+    }
+    let after = series();
+    assert_eq!(Vec::from_iter(before.keys()), Vec::from_iter(after.keys()));
+    for (code, count) in
+        [("Ok", "1"), ("InvalidArgument", "3"), ("Unauthenticated", "1"), ("PermissionDenied", "1")]
+    {
+        assert_eq!(after[&format!("tutti_requests_total{{code=\"{code}\"}}")], count, "{code}");
     }
 }
 

@@ -3,6 +3,7 @@
 use axum::Router;
 use futures::StreamExt;
 use futures::stream::BoxStream;
+use tonic::codec::CompressionEncoding;
 use tonic::{Request, Response, Status, Streaming};
 use tutti_protocol::transport::{Call, grpc_route};
 use tutti_protocol::v1;
@@ -12,9 +13,9 @@ use crate::Engine;
 
 pub(crate) fn router(engine: Engine) -> Router {
     let most = engine.limits().max_message_bytes as usize;
-    grpc_route(
-        TaggerServer::new(Service(engine)).max_decoding_message_size(most).max_encoding_message_size(most),
-    )
+    // Replies go uncompressed: most clients offer gzip unasked, and all would pay for it in time.
+    let service = TaggerServer::new(Service(engine)).accept_compressed(CompressionEncoding::Gzip);
+    grpc_route(service.max_decoding_message_size(most).max_encoding_message_size(most))
 }
 
 struct Service(Engine);

@@ -12,6 +12,7 @@ use tutti_protocol::v1::tagger_server::SERVICE_NAME;
 
 use crate::{Engine, grpc, http, meters};
 
+/// The services of `tutti serve`.
 pub struct Server {
     metrics: PrometheusHandle,
 }
@@ -30,6 +31,7 @@ impl Server {
             meters::set_gauges(&engine.describe(), engine.in_progress());
             std::future::ready(([(CONTENT_TYPE, "text/plain; version=0.0.4")], self.metrics.render()))
         };
+        let listener = listener.on_refusal(meters::count_failure);
         listener.serve(SERVICE_NAME, routes.route("/metrics", get(scrape)), http::PUBLIC_PATHS, stop).await;
     }
 }

@@ -13,7 +13,7 @@ use tokio::time::timeout;
 use tutti_protocol::Limits;
 
 use super::refusal::Style;
-use crate::{Error, meters};
+use crate::Error;
 
 const UPLOAD_TIMEOUT: Duration = Duration::from_secs(60);
 const DISCARD_TIMEOUT: Duration = Duration::from_secs(5);
@@ -34,7 +34,6 @@ pub(super) async fn receive(State(intake): State<Intake>, request: Request, next
     match timeout(UPLOAD_TIMEOUT, intake.read(&mut chunks, declared)).await.unwrap_or_else(|_| Err(late())) {
         Ok((bytes, _room)) => next.run(Request::from_parts(head, Body::from(bytes))).await,
         Err(error) => {
-            meters::count_failure(error.code());
             // Many clients read nothing until they have sent everything, and would see only a reset.
             tokio::spawn(timeout(
                 DISCARD_TIMEOUT,

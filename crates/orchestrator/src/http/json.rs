@@ -45,8 +45,10 @@ pub(super) async fn tag(State(engine): State<Engine>, headers: HeaderMap, body: 
 async fn answer(engine: &Engine, call: Call, body: Bytes) -> Result<Response, Error> {
     let size = body.len();
     let request = engine.compute(size, move || read(&body)).await??;
-    let reply = engine.tag(request, call).await?;
-    engine.compute(size, || Json(reply).into_response()).await
+    match engine.tag(request, call).await {
+        Ok(reply) => engine.compute(size, || Json(reply).into_response()).await,
+        Err(error) => Ok(Style::Json.relay(&error)),
+    }
 }
 
 /// Whatever its content type claims, so that a bare `curl -d` works.

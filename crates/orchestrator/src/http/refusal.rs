@@ -7,7 +7,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::{IntoResponses, ToSchema};
 
-use crate::Error;
+use crate::{Error, meters};
 
 /// Why a request was refused.
 #[derive(Serialize, ToSchema)]
@@ -24,6 +24,9 @@ pub(super) enum AtTheGate {
     /// The server has a token, and it was not sent.
     #[response(status = 401)]
     Unauthorized(String),
+    /// The request's Host or Origin is another site's.
+    #[response(status = 403)]
+    Forbidden(String),
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +40,14 @@ impl Style {
         if path.starts_with("/v1/") { Self::Json } else { Self::Text }
     }
 
+    /// Counts the refusal, and words it.
     pub fn refuse(self, error: &Error) -> Response {
+        meters::count_failure(error.code());
+        self.relay(error)
+    }
+
+    /// For an error of the engine, which has counted it.
+    pub fn relay(self, error: &Error) -> Response {
         let status = error.http_status();
         let mut response = match self {
             Self::Json => (status, Json(Refusal { error: error.to_string() })).into_response(),

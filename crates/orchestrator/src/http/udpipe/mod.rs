@@ -116,7 +116,10 @@ async fn answer(engine: &Engine, request: Request) -> Result<Response, Error> {
         Order::read(fields::read(request, engine).await?, &description, engine.is_embedded())?;
     let (size, most) = (data.len(), engine.limits().max_text_bytes as usize);
     let (document, request) = engine.compute(size, move || Document::read(data, order, most)).await??;
-    let reply = engine.tag(request, call).await?;
+    let reply = match engine.tag(request, call).await {
+        Ok(reply) => reply,
+        Err(error) => return Ok(Style::Text.relay(&error)),
+    };
     let respond = move || {
         let (model, missing) = (document.model().to_owned(), reply.missing.clone());
         let result = document.write(reply)?;
