@@ -1,4 +1,4 @@
-//! The live page, used as a person would. It is one visit, because a browser is slow to start.
+//! The live page, used as a person would. There are few visits, because a browser is slow to start.
 
 use std::fs;
 use std::path::Path;
@@ -26,6 +26,21 @@ fn the_page_works_by_keyboard_on_a_narrow_screen() {
     check_mcnemar(&mut browser);
 
     assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true);
+    assert_eq!(browser.complaints, [] as [Value; 0]);
+}
+
+#[test]
+fn the_page_works_on_a_server_that_runs_only_fast() {
+    let Some(mut browser) = Browser::start() else { return };
+    let server = Server::start(&["--mode=fast"]);
+    browser.call("Page.navigate", json!({ "url": format!("http://{}/", server.address()) }));
+    browser.wait_for("#status", "in dispute");
+    assert_eq!(browser.texts(".grid th[scope=row] span"), ["fast"]);
+    let text = browser.evaluate("document.getElementById('text').value");
+    let reply = server.tag(json!({ "text": text, "options": { "mode": "fast" } })).json();
+    assert_eq!(row(&mut browser, "fast"), column(&reply["sentences"][0]["tokens"], "xpos"));
+    drop_file(&mut browser, &common::fixture("tiny-dev.conllu"));
+    browser.wait_for("#gold-status", "needs a server that runs stack and bag");
     assert_eq!(browser.complaints, [] as [Value; 0]);
 }
 

@@ -43,10 +43,14 @@ export const readyWords = (sentences) => ({
   sentences: sentences.map(({ tokens }) => ({ words: tokens.map((token) => token.form) })),
 });
 
-export const serves = (mode) => server.description.modes.includes(mode);
+export const serves = (mode) => server.description?.modes.includes(mode);
+
+/** The mode that cuts the text, and that the other rows are compared with. */
+export const leadingMode = () => (serves("stack") ? "stack" : server.description.modes[0]);
 
 /** The workers that stack and vote hear. */
-export const voters = () => server.description.workers.filter(({ role }) => role === "stack" || role === "optional");
+export const voters = () =>
+  server.description.workers.filter(({ role }) => serves("stack") && (role === "stack" || role === "optional"));
 
 /** A label in the chosen column, or in the other if the treebank fills only one. */
 export const shown = (label, column) =>

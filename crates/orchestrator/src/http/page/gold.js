@@ -1,6 +1,6 @@
 // Streams a gold file through stack and bag, and plots how they do.
 
-import { readyWords, shown, tag } from "./api.js";
+import { readyWords, serves, shown, tag } from "./api.js";
 import { chart } from "./chart.js";
 import { readConllu } from "./conllu.js";
 import { byId, count, html, milliseconds, report } from "./dom.js";
@@ -37,6 +37,7 @@ export async function compare(file, settings) {
 
 /** Returns notes on whatever made the contest less than a full one. */
 async function stream(file, settings, signal) {
+  if (!MODES.every(serves)) throw new Error(`the comparison needs a server that runs ${MODES.join(" and ")}`);
   const sentences = await readConllu(file);
   signal.throwIfAborted();
   contest.sentences = sentences.length;

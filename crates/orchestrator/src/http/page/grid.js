@@ -5,15 +5,15 @@ import { html, milliseconds } from "./dom.js";
 
 /** The table, with counts of its words, of those in dispute, and of those changed by the switches. */
 export function grid(answers, index, column) {
-  const { modes, allOn } = answers;
-  const { tokens } = modes.stack.sentences[index];
+  const { leader, modes, allOn } = answers;
+  const { tokens } = modes[leader].sentences[index];
   const cellsOf = (reply) =>
     reply.sentences[index].tokens.map((token) => ({ name: shown(token, column), confidence: token.confidence }));
 
   const workerRows = voters().map(({ name }) => workerRow(name, answers, index, column));
   const modeRows = Object.entries(modes).map(([name, reply]) => {
     const { abstention } = reply.sentences[index];
-    const content = abstention && name !== "stack" ? { note: abstention } : { cells: cellsOf(reply) };
+    const content = abstention && name !== leader ? { note: abstention } : { cells: cellsOf(reply) };
     return { name, seconds: reply.seconds, ...content };
   });
   const stacked = modeRows[0].cells;

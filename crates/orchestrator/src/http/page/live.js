@@ -1,6 +1,6 @@
 // Tags the text in each mode, and shows a card for each sentence.
 
-import { readyWords, server, serves, tag } from "./api.js";
+import { describe, leadingMode, readyWords, server, serves, tag } from "./api.js";
 import { byId, count, html, report, scroller } from "./dom.js";
 import { grid } from "./grid.js";
 import { arcDiagram, treeDiagram } from "./trees.js";
@@ -17,6 +17,7 @@ export async function update(text, settings) {
   const { signal } = (running = new AbortController());
   byId("sentences").setAttribute("aria-busy", true);
   try {
+    if (!server.description) await describe();
     answers = await ask(text, [...settings.without], signal);
     draw(settings);
   } catch (error) {
@@ -31,21 +32,22 @@ export async function update(text, settings) {
 /** One mode at a time and on the same words, so that columns line up and no mode slows another. */
 async function ask(text, without, signal) {
   const start = text.slice(0, MOST_CHARACTERS).toWellFormed();
-  const stack = await tag({ text: start }, { votes: true, vote_structure: true, without }, signal);
-  const isCut = text.length > MOST_CHARACTERS || stack.sentences.length > MOST_SENTENCES;
-  stack.sentences = stack.sentences.slice(0, MOST_SENTENCES);
-  const words = readyWords(stack.sentences);
-  const modes = { stack };
-  for (const mode of ["vote", "bag"].filter(serves)) {
+  const leader = leadingMode();
+  const first = await tag({ text: start }, { mode: leader, votes: true, vote_structure: true, without }, signal);
+  const isCut = text.length > MOST_CHARACTERS || first.sentences.length > MOST_SENTENCES;
+  first.sentences = first.sentences.slice(0, MOST_SENTENCES);
+  const words = readyWords(first.sentences);
+  const modes = { [leader]: first };
+  for (const mode of ["vote", "bag"].filter((mode) => mode !== leader && serves(mode))) {
     modes[mode] = await tag(words, { mode, without }, signal);
   }
-  const allOn = without.length ? await tag(words, {}, signal) : null;
-  return { modes, allOn, without, isCut, description: server.description };
+  const allOn = without.length ? await tag(words, { mode: leader }, signal) : null;
+  return { leader, modes, allOn, without, isCut, description: server.description };
 }
 
 export function draw({ column }) {
   if (!answers) return;
-  const { sentences } = answers.modes.stack;
+  const { sentences } = answers.modes[answers.leader];
   const grids = sentences.map((_, index) => grid(answers, index, column));
   const card = ({ table }, index) =>
     html("article", { class: "card" }, scroller(`Tags of sentence ${index + 1}`, table), trees(index));
@@ -64,13 +66,13 @@ function summarise(grids) {
     answers.allOn && `Without ${answers.without.join(", ")}, stack changes ${count(total("changed"), "tag")}.`,
     missing.size && `Not answering: ${[...missing].join(", ")}.`,
     answers.isCut && "Only the start of the text is shown.",
-    "Marked tags differ from stack’s; bars show confidence.",
+    `Marked tags differ from ${answers.leader}’s; bars show confidence.`,
   ];
   report("status", grids.length ? notes.filter(Boolean).join(" ") : "", missing.size > 0);
 }
 
 function trees(index) {
-  const { tokens, votes } = answers.modes.stack.sentences[index];
+  const { tokens, votes } = answers.modes[answers.leader].sentences[index];
   const words = tokens.map((token) => token.form);
   const figure = (caption, drawing) => html("figure", {}, html("figcaption", {}, caption), scroller(caption, drawing));
   const figures = votes.flatMap(({ worker, arcs, tree }) => [
