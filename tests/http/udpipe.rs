@@ -114,6 +114,43 @@ fn the_tokenizer_keeps_every_space_and_formats_convert() {
 }
 
 #[test]
+fn the_default_model_is_one_that_the_server_runs() {
+    let server = Server::start(&["--mode=fast"]);
+    assert_eq!(server.get("/models").json()["default_model"], "fast");
+    let response = server.get("/process?tokenizer&tagger&data=a");
+    assert_eq!(response.json()["model"], "fast");
+    assert_ne!(rows(&result(&response))[0][3], "_");
+}
+
+#[test]
+fn steps_and_formats_may_be_spelt_as_clients_spell_them() {
+    let server = Server::start(&["--mode=stack"]);
+    let text = "他們在北京買小說。";
+    let expected = process(&server, "tokenizer&tagger&parser", text);
+    for yes in ["1", "yes", "True"] {
+        let fields = format!("tokenizer={yes}&tagger={yes}&parser={yes}&output=conllu=v2");
+        assert_eq!(process(&server, &fields, text), expected);
+    }
+    assert_eq!(process(&server, "input=conllu%3Dv2&tagger=none", &expected), expected);
+}
+
+#[test]
+fn bare_words_get_a_document_paragraphs_and_sentence_numbers() {
+    let server = Server::start(&["--mode=fast"]);
+    for (input, data) in [("horizontal", "\na b\r\nc\n \nd\n"), ("vertical", "\na\nb\r\n\r\nc\n\n\nd\n\n")] {
+        let conllu = process(&server, &format!("input={input}&tagger"), data);
+        let outline: Vec<_> = conllu.lines().map(|line| line.split('\t').nth(1).unwrap_or(line)).collect();
+        assert_eq!(
+            outline.join("|"),
+            "# newdoc|# newpar|# sent_id = 1|# text = a b|a|b||# sent_id = 2|# text = c|c||\
+             # newpar|# sent_id = 3|# text = d|d|",
+            "{input}"
+        );
+        assert!(rows(&conllu).iter().all(|row| row[3] != "_"));
+    }
+}
+
+#[test]
 fn what_we_lack_is_refused_by_name() {
     let server = Server::start(&["--mode=fast"]);
     for (query, cause) in [

@@ -2,19 +2,15 @@
 
 use std::ops::Range;
 
-use tutti_corpus::{
-    Dependency, Label, LineReader, Sentence, Splitter, Token, read_conllu_words, write_conllu,
-};
+use tutti_corpus::{Dependency, Label, LineReader, Sentence, Splitter, read_conllu_words, write_conllu};
 use tutti_protocol::v1;
 
 use super::fields::Format;
 use super::order::{Input, Order};
 use super::spacing;
+use super::words::{self, NO_BREAK_SPACE};
 use crate::Error;
 use crate::http::refusal::invalid;
-
-/// Stands for a space inside a word, in the horizontal format.
-const NO_BREAK_SPACE: &str = "\u{A0}";
 
 pub(super) struct Document {
     order: Order,
@@ -37,8 +33,8 @@ impl Document {
                 (splitter.split(&data).collect(), Vec::new())
             }
             Input::Conllu => (Vec::new(), read_conllu(&data)?),
-            Input::Horizontal => (Vec::new(), read_horizontal(&data)),
-            Input::Vertical => (Vec::new(), read_vertical(&data)),
+            Input::Horizontal => (Vec::new(), words::read_horizontal(&data)),
+            Input::Vertical => (Vec::new(), words::read_vertical(&data)),
         };
         let texts = spans
             .iter()
@@ -81,28 +77,6 @@ fn read_conllu(data: &str) -> Result<Vec<Sentence>, Error> {
         std::iter::from_fn(|| read_conllu_words(&mut lines).transpose()).collect::<Result<_, _>>();
     sentences
         .map_err(|cause| invalid(format!("`data` is not CoNLL-U (plain text needs `tokenizer`): {cause}")))
-}
-
-fn read_horizontal(data: &str) -> Vec<Sentence> {
-    let read =
-        |line: &str| sentence_of(line.split([' ', '\t']).map(|word| word.replace(NO_BREAK_SPACE, " ")));
-    data.split(['\r', '\n']).filter_map(read).collect()
-}
-
-fn read_vertical(data: &str) -> Vec<Sentence> {
-    let data = data.replace("\r\n", "\n");
-    let words: Vec<_> =
-        data.split(['\r', '\n']).map(|line| line.split('\t').next().unwrap_or_default().trim()).collect();
-    words
-        .split(|word| word.is_empty())
-        .filter_map(|words| sentence_of(words.iter().map(|&word| word.to_owned())))
-        .collect()
-}
-
-fn sentence_of(words: impl Iterator<Item = String>) -> Option<Sentence> {
-    let token = |form| Token { form, space_after: true, ..Token::default() };
-    let tokens: Vec<_> = words.filter(|word| !word.trim().is_empty()).map(token).collect();
-    (!tokens.is_empty()).then(|| Sentence { tokens, ..Sentence::default() })
 }
 
 fn ready_words(sentence: &Sentence, keeps_tags: bool) -> v1::InputSentence {

@@ -17,17 +17,17 @@ pub(super) struct ProcessRequest {
     /// The text, in UTF-8.
     #[schema(value_type = String)]
     pub data: Option<String>,
-    /// A mode that /models lists; stack by default.
+    /// A mode that /models lists; its default_model if there is none.
     #[schema(nullable = false)]
     pub model: Option<String>,
     /// If present, data is plain text. Options, between semicolons: presegmented, normalized_spaces, ranges.
     #[schema(nullable = false)]
     pub tokenizer: Option<String>,
-    /// Present and empty to tag.
-    #[schema(nullable = false, pattern = "^(none)?$")]
+    /// Empty, 1, yes, true or on to tag; absent or none not to.
+    #[schema(nullable = false)]
     pub tagger: Option<String>,
-    /// Present and empty to parse.
-    #[schema(nullable = false, pattern = "^(none)?$")]
+    /// Empty, 1, yes, true or on to parse; absent or none not to.
+    #[schema(nullable = false)]
     pub parser: Option<String>,
     /// The format of data, if there is no tokenizer.
     #[schema(value_type = Format, required = false)]
@@ -37,7 +37,7 @@ pub(super) struct ProcessRequest {
     pub output: Option<String>,
 }
 
-/// A way to write sentences whose words are known.
+/// A way to write sentences whose words are known. conllu=v2 is also taken for conllu.
 #[derive(Clone, Copy, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Format {

@@ -4,6 +4,7 @@ mod document;
 mod fields;
 mod order;
 mod spacing;
+mod words;
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,7 @@ use axum::extract::{Request, State};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use tutti_protocol::transport::Call;
-use tutti_protocol::v1::{self, MissingWorker};
+use tutti_protocol::v1::MissingWorker;
 use utoipa::{IntoResponses, ToSchema};
 
 use super::refusal::{AtTheGate, Style};
@@ -20,8 +21,6 @@ use crate::{Engine, Error};
 use document::Document;
 use fields::ProcessRequest;
 use order::Order;
-
-const DEFAULT_MODEL: &str = "stack";
 
 /// The modes, and the steps that each has.
 #[derive(Serialize, ToSchema)]
@@ -66,9 +65,10 @@ enum Processed {
 pub(super) async fn models(State(engine): State<Engine>) -> Json<ModelsReply> {
     let description = engine.describe();
     let mut steps = vec!["tokenizer".to_owned(), "tagger".to_owned()];
-    steps.extend(parser(&description).map(|_| "parser".to_owned()));
+    steps.extend(order::parser(&description).map(|_| "parser".to_owned()));
+    let default_model = order::default_model(&description.modes);
     let models = description.modes.into_iter().map(|mode| (mode, steps.clone())).collect();
-    Json(ModelsReply { models, default_model: DEFAULT_MODEL.to_owned() })
+    Json(ModelsReply { models, default_model })
 }
 
 /// UDPipe: list the models
@@ -127,11 +127,4 @@ async fn answer(engine: &Engine, request: Request) -> Result<Response, Error> {
             .into_response())
     };
     engine.compute(size, respond).await?
-}
-
-/// The worker that gives dependencies.
-fn parser(description: &v1::DescribeReply) -> Option<&str> {
-    let worker =
-        description.workers.iter().find(|worker| worker.family == "dep" && worker.role == "stack")?;
-    Some(&worker.name)
 }

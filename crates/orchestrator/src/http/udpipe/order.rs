@@ -2,13 +2,14 @@
 
 use tutti_protocol::v1;
 
-use super::DEFAULT_MODEL;
 use super::fields::{Format, ProcessRequest};
 use crate::Error;
 use crate::http::refusal::invalid;
 
 /// How the names of UDPipe's Chinese models begin.
 const CHINESE: [&str; 4] = ["chinese", "zh", "zho", "chi"];
+/// What clients send to switch a step on. To UDPipe they are options, which it does not know and ignores.
+const YES: [&str; 5] = ["", "1", "yes", "true", "on"];
 
 pub(super) struct Order {
     pub model: String,
@@ -47,7 +48,7 @@ impl Order {
         // As in UDPipe, a tokenizer overrules `input`, which its own client always sends.
         let input = match (fields.tokenizer, fields.input.as_deref()) {
             (Some(options), _) => Input::Text(Tokenizer::read(&options)?),
-            (None, None | Some("conllu")) => Input::Conllu,
+            (None, None | Some("conllu" | "conllu=v2")) => Input::Conllu,
             (None, Some("horizontal")) => Input::Horizontal,
             (None, Some("vertical")) => Input::Vertical,
             (None, Some(other)) => {
@@ -55,12 +56,12 @@ impl Order {
             }
         };
         let output = match fields.output.as_deref() {
-            None | Some("conllu") => Format::Conllu,
+            None | Some("conllu" | "conllu=v2") => Format::Conllu,
             Some("horizontal") => Format::Horizontal,
             Some("vertical") => Format::Vertical,
             Some(other) => return Err(lacking("output", other, "conllu, horizontal or vertical")),
         };
-        let parser = || super::parser(server).ok_or_else(|| invalid("this server has no dependency parser"));
+        let parser = || parser(server).ok_or_else(|| invalid("this server has no dependency parser"));
         let parser = is_on(fields.parser, "parser")?.then(parser).transpose()?.map(str::to_owned);
         let model = model(fields.model.unwrap_or_default(), &server.modes, is_chinese)?;
         Ok((Self { model, input, tags: is_on(fields.tagger, "tagger")?, parser, output }, data))
@@ -80,7 +81,7 @@ impl Order {
 impl Tokenizer {
     fn read(options: &str) -> Result<Self, Error> {
         let mut tokenizer = Self::default();
-        for option in options.split(';').filter(|option| !option.is_empty()) {
+        for option in options.split(';').filter(|option| !is_yes(option)) {
             // UDPipe looks only at whether an option is named.
             match option.split('=').next() {
                 Some("presegmented") => tokenizer.presegmented = true,
@@ -99,10 +100,22 @@ impl Tokenizer {
     }
 }
 
+/// The worker that gives dependencies.
+pub(super) fn parser(description: &v1::DescribeReply) -> Option<&str> {
+    let worker =
+        description.workers.iter().find(|worker| worker.family == "dep" && worker.role == "stack")?;
+    Some(&worker.name)
+}
+
+/// `stack`, or if the server does not run it, the first mode that it does.
+pub(super) fn default_model(modes: &[String]) -> String {
+    modes.iter().find(|mode| *mode == "stack").or(modes.first()).cloned().unwrap_or_default()
+}
+
 fn model(name: String, modes: &[String], is_chinese: bool) -> Result<String, Error> {
     let language = name.split(['-', '_']).next().unwrap_or_default();
     if name.is_empty() || (is_chinese && CHINESE.contains(&language)) {
-        Ok(DEFAULT_MODEL.to_owned())
+        Ok(default_model(modes))
     } else if modes.contains(&name) {
         Ok(name)
     } else {
@@ -110,11 +123,15 @@ fn model(name: String, modes: &[String], is_chinese: bool) -> Result<String, Err
     }
 }
 
+fn is_yes(value: &str) -> bool {
+    YES.iter().any(|yes| yes.eq_ignore_ascii_case(value))
+}
+
 fn is_on(value: Option<String>, step: &str) -> Result<bool, Error> {
     match value.as_deref() {
         None | Some("none") => Ok(false),
-        Some("") => Ok(true),
-        Some(other) => Err(lacking(&format!("{step} option"), other, "an empty value")),
+        Some(value) if is_yes(value) => Ok(true),
+        Some(other) => Err(lacking(&format!("{step} option"), other, "an empty value, 1, yes or none")),
     }
 }
 

@@ -18,13 +18,8 @@ pub(super) fn lay_out(
     let lay_out_one = |(number, (span, answer)): (usize, (&Range<usize>, &v1::Sentence))| {
         let mut sentence = Sentence::default();
         let gap = &data[data[..span.start].trim_end().len()..span.start];
-        if number == 1 {
-            sentence.conllu.push_str("# newdoc\n");
-        }
-        if number == 1 || gap.matches('\n').count() > 1 {
-            sentence.conllu.push_str("# newpar\n");
-        }
-        sentence.conllu += &format!("# sent_id = {number}\n# text = {}\n", single_spaced(&answer.text));
+        sentence.conllu = heading(number, gap.matches('\n').count() > 1);
+        sentence.conllu += &format!("# text = {}\n", single_spaced(&answer.text));
         for (id, token) in (1..).zip(&answer.tokens) {
             let misc =
                 cursor.pass(span.start + token.byte_start as usize..span.start + token.byte_end as usize);
@@ -35,6 +30,16 @@ pub(super) fn lay_out(
         sentence
     };
     (1..).zip(spans.iter().zip(answers)).map(lay_out_one).collect()
+}
+
+/// The comments that place a sentence in its document. Numbers count from 1.
+pub(super) fn heading(number: usize, opens_paragraph: bool) -> String {
+    let opens = match number {
+        1 => "# newdoc\n# newpar\n",
+        _ if opens_paragraph => "# newpar\n",
+        _ => "",
+    };
+    format!("{opens}# sent_id = {number}\n")
 }
 
 /// Stands at the end of the last word passed.
