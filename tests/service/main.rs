@@ -7,7 +7,11 @@ mod common;
 mod answers;
 mod client;
 mod connections;
+#[cfg(feature = "encoder")]
+mod downloads;
 mod faults;
+#[cfg(feature = "encoder")]
+mod hub;
 mod lifecycle;
 mod load;
 mod mock;

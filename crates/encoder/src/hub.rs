@@ -1,83 +1,68 @@
 //! Finds a model's files: in a folder, in the Hugging Face cache, or by downloading them.
 
+mod client;
 mod download;
+mod files;
+mod name;
+mod proxy;
+mod repository;
+mod settings;
 
-use std::env;
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use download::Hub;
-use xxhash_rust::xxh3::Xxh3;
+pub(crate) use files::ModelFiles;
+use name::Name;
+use repository::Repository;
+use settings::{Settings, variable};
 
 use crate::Error;
 
-const CONFIG: &str = "config.json";
-const TOKENIZER: &str = "tokenizer.json";
-const WEIGHTS: &str = "model.safetensors";
-
-pub(crate) struct ModelFiles {
-    pub config: PathBuf,
-    pub tokenizer: PathBuf,
-    pub weights: PathBuf,
-}
+const FOLDER_SETTING: &str = "TUTTI_ENCODER_DIR";
 
 impl ModelFiles {
     /// `TUTTI_ENCODER_DIR` comes first, then `model` as a folder, then `model` as a name on the hub.
     pub fn locate(model: &str) -> Result<Self, Error> {
-        match variable("TUTTI_ENCODER_DIR") {
-            Some(folder) => Ok(Self::inside(Path::new(&folder))),
-            None if Path::new(model).is_dir() => Ok(Self::inside(Path::new(model))),
-            None => Hub::from_environment().fetch(model),
+        match variable(FOLDER_SETTING) {
+            Some(folder) => Self::inside(Path::new(&folder)),
+            None if Path::new(model).is_dir() => Self::inside(Path::new(model)),
+            None => fetch(&Settings::from_environment(), model),
         }
-    }
-
-    fn inside(folder: &Path) -> Self {
-        Self { config: folder.join(CONFIG), tokenizer: folder.join(TOKENIZER), weights: folder.join(WEIGHTS) }
-    }
-
-    /// One hash of all three files, since a change to any of them changes the hidden states.
-    pub fn hash(&self) -> Result<String, Error> {
-        let mut hasher = Xxh3::new();
-        let mut buffer = vec![0; 1 << 18];
-        for path in [&self.config, &self.tokenizer, &self.weights] {
-            let mut file = File::open(path).map_err(|cause| Error::file(path, cause))?;
-            while let read @ 1.. = file.read(&mut buffer).map_err(|cause| Error::file(path, cause))? {
-                hasher.update(&buffer[..read]);
-            }
-        }
-        Ok(format!("{:032x}", hasher.digest128()))
     }
 }
 
-/// A folder by its full path, so that a bundle finds it from any working directory.
+/// What a bundle records, so that it finds the same files again: a folder's full path, or a name on
+/// the hub with the commit that was downloaded.
 pub(crate) fn lasting_name(model: &str) -> String {
-    let folder = std::path::absolute(model).ok().filter(|path| path.is_dir());
-    folder.as_deref().and_then(Path::to_str).unwrap_or(model).to_owned()
+    let lasting = match std::path::absolute(model) {
+        Ok(folder) if folder.is_dir() => folder.to_str().map(str::to_owned),
+        _ if variable(FOLDER_SETTING).is_some() => None,
+        _ => with_commit(&Settings::from_environment(), model),
+    };
+    lasting.unwrap_or_else(|| model.to_owned())
 }
 
-fn variable(name: &str) -> Option<String> {
-    env::var(name).ok().filter(|value| !value.is_empty())
+fn with_commit(settings: &Settings, model: &str) -> Option<String> {
+    // A name with a built-in commit already says which files it means.
+    let name = Name::parse(model).ok().filter(|name| name.built_in_commit().is_none())?;
+    let commit = Repository::new(settings, name.repository).commit(name.revision.unwrap_or(name::MAIN))?;
+    Some(format!("{}@{commit}", name.repository))
 }
 
-impl Hub {
-    fn fetch(&self, model: &str) -> Result<ModelFiles, Error> {
-        let plain = |part: &str| {
-            part.starts_with(|first: char| first.is_ascii_alphanumeric())
-                && part.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_.".contains(letter))
-        };
-        if model.split('/').count() > 2 || !model.split('/').all(plain) {
-            return Err(Error::Name { model: model.into() });
+fn fetch(settings: &Settings, model: &str) -> Result<ModelFiles, Error> {
+    let name = Name::parse(model)?;
+    let repository = Repository::new(settings, name.repository);
+    let Some(revision) = name.revision.or(name.built_in_commit()) else { return repository.get(name::MAIN) };
+    // Some mirrors serve only `main`, or number their commits afresh. In place of the built-in commit
+    // anything may be tried, since a bundle checks the hash; one that was named must be met.
+    match repository.get(revision) {
+        Err(Error::Absent { .. }) if name.revision.is_none() => repository.get(name::MAIN),
+        Err(Error::Absent { .. }) if name::is_commit(revision) => {
+            repository.download(name::MAIN, Some(revision))
         }
-        let get = |file| {
-            let failed = |cause: Box<dyn std::error::Error>| Error::Download {
-                model: model.into(),
-                file,
-                cause: cause.to_string(),
-            };
-            self.file(model, file).map_err(failed)
-        };
-        Ok(ModelFiles { config: get(CONFIG)?, tokenizer: get(TOKENIZER)?, weights: get(WEIGHTS)? })
+        Err(error @ Error::Download { .. }) if name.revision.is_none() => {
+            repository.cached(name::MAIN).ok_or(error)
+        }
+        outcome => outcome,
     }
 }
 

@@ -8,7 +8,7 @@ const LAYER_LIMIT: usize = 64;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct EncoderRecipe {
-    /// A BERT or XLM-R model: its name on the Hugging Face Hub, or a folder.
+    /// A BERT or XLM-R model: its name on the Hugging Face Hub, perhaps with `@REVISION`, or a folder.
     pub model: String,
     /// The layers that the heads read, rising and counted from 1. Later ones are never loaded.
     pub layers: Vec<usize>,

@@ -151,6 +151,28 @@ fn wrong_or_damaged_model_files_are_named() {
 }
 
 #[test]
+fn a_folder_may_have_a_plain_vocabulary_but_not_only_pickled_weights() {
+    let toy = Toy::new();
+    let path = |file| toy.folder.path().join(file);
+    let words: Vec<_> = toy.treebank.examples.iter().map(|example| example.word_refs()).collect();
+    let queries: Vec<_> = words.iter().map(|words| Query::of(words)).collect();
+    let answers = || toy.heads(None).into_tagger().unwrap().analyse(&queries);
+    let expected = answers();
+
+    let tokenizer: serde_json::Value =
+        serde_json::from_slice(&fs::read(path("tokenizer.json")).unwrap()).unwrap();
+    // The tokens were numbered in the order in which a JSON object keeps them.
+    let tokens = tokenizer["model"]["vocab"].as_object().unwrap().keys();
+    fs::write(path("vocab.txt"), tokens.map(|token| format!("{token}\n")).collect::<String>()).unwrap();
+    fs::remove_file(path("tokenizer.json")).unwrap();
+    assert_eq!(answers(), expected);
+
+    fs::rename(path("model.safetensors"), path("pytorch_model.bin")).unwrap();
+    let error = Encoded::new(&toy.recipe, &[], None, &|_| {}).err().unwrap().to_string();
+    assert!(error.contains("only pytorch_model.bin") && error.contains("save_pretrained"), "{error}");
+}
+
+#[test]
 fn stored_heads_must_fit_together() {
     let toy = Toy::new();
     let (heads, tags) = (toy.heads(None), toy.treebank.tag_set.len());

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use super::files::WEIGHTS;
 use super::*;
 
 const BYTES: usize = 5000;
@@ -17,12 +18,13 @@ enum Behaviour {
     IgnoreRanges,
     CutOffWeights,
     NotFound,
+    OnlyMain,
     HangUp,
     Stall,
 }
 
 struct Mock {
-    hub: Hub,
+    hub: Settings,
     behaviour: Arc<Mutex<Behaviour>>,
     _cache: TempDir,
 }
@@ -44,6 +46,7 @@ fn respond(mut stream: &TcpStream, behaviour: Behaviour) {
     let head = match behaviour {
         Behaviour::HangUp | Behaviour::Stall => return,
         Behaviour::NotFound => "404 Not Found\r\ncontent-length: 0".into(),
+        Behaviour::OnlyMain if !path.contains("/main/") => "404 Not Found\r\ncontent-length: 0".into(),
         _ if path.starts_with("/old/") => {
             format!("307 Moved\r\ncontent-length: 0\r\nlocation: {}", path.replace("/old/", "/some/"))
         }
@@ -82,14 +85,21 @@ impl Mock {
         let folder = tempfile::tempdir().unwrap();
         let cache = folder.path().join("hub");
         Self {
-            hub: Hub { endpoint, cache, token: None, offline: false, patience: Duration::from_secs(60) },
+            hub: Settings {
+                endpoint,
+                cache,
+                token: None,
+                offline: false,
+                patience: Duration::from_secs(60),
+                proxies: Default::default(),
+            },
             behaviour,
             _cache: folder,
         }
     }
 
     fn error(&self, model: &str) -> String {
-        self.hub.fetch(model).err().unwrap().to_string()
+        fetch(&self.hub, model).err().unwrap().to_string()
     }
 }
 
@@ -105,7 +115,7 @@ fn a_cut_off_download_is_reported_and_resumed_and_then_needs_no_network() {
         }
         for behaviour in [recovery, Behaviour::HangUp] {
             *mock.behaviour.lock().unwrap() = behaviour;
-            assert_eq!(fs::read(mock.hub.fetch("old/model").unwrap().weights).unwrap(), content());
+            assert_eq!(fs::read(fetch(&mock.hub, "old/model").unwrap().weights).unwrap(), content());
         }
     }
 }
@@ -130,9 +140,26 @@ fn a_silent_hub_is_given_up_on() {
 #[test]
 fn nothing_is_fetched_offline_or_for_a_missing_folder() {
     let mut mock = Mock::new(Behaviour::Serve);
-    for model in ["", "./bert", "../bert", "/models/bert", "a/b/c", "my model"] {
+    for model in ["", "./bert", "../bert", "/models/bert", "a/b/c", "my model", "a/b@", "a/b@../c"] {
         assert!(mock.error(model).contains("neither a folder nor"), "{model}");
     }
     mock.hub.offline = true;
     assert!(mock.error("some/model").contains("HF_HUB_OFFLINE"));
+}
+
+#[test]
+fn main_does_not_pass_for_another_commit() {
+    let commit = "1".repeat(40);
+    let error = Mock::new(Behaviour::OnlyMain).error(&format!("some/model@{commit}"));
+    assert!(error.contains(&format!("at abc, not at {commit}")), "{error}");
+}
+
+#[test]
+fn a_bundle_records_the_commit_that_was_downloaded() {
+    let mock = Mock::new(Behaviour::Serve);
+    for model in ["some/model", "some/model@v1"] {
+        assert_eq!(with_commit(&mock.hub, model), None);
+        fetch(&mock.hub, model).unwrap();
+        assert_eq!(with_commit(&mock.hub, model).unwrap(), "some/model@abc");
+    }
 }
