@@ -1,18 +1,4 @@
-# Two images, each of which can be the orchestrator or any worker. See docs/containers.md.
-
-# A statically linked binary, built beforehand, and nothing else. It comes first because the
-# classic builder builds every stage above its target, and this one must need no base image.
-FROM scratch AS static
-# The pattern lets the classic builder pass this stage, on its way to `runtime`, with no such binary.
-COPY LICENSE target/static/tutt[i] /
-USER 65532:65532
-ENV TUTTI_LISTEN=0.0.0.0:7700
-EXPOSE 7700
-HEALTHCHECK --interval=5s --timeout=6s --start-period=60s CMD ["/tutti", "serve", "--check", "127.0.0.1:7700"]
-# Unless it is named, Docker 20.10 takes SIGHUP for a stop too, and no longer restarts the container.
-STOPSIGNAL SIGTERM
-ENTRYPOINT ["/tutti"]
-CMD ["serve"]
+# An image that can be the orchestrator or any worker. See docs/containers.md.
 
 FROM rust:1.95-bookworm AS build
 ARG FEATURES=""
@@ -29,6 +15,7 @@ USER 65532:65532
 ENV TUTTI_LISTEN=0.0.0.0:7700
 EXPOSE 7700
 HEALTHCHECK --interval=5s --timeout=6s --start-period=60s CMD ["/tutti", "serve", "--check", "127.0.0.1:7700"]
+# Unless it is named, Docker 20.10 takes SIGHUP for a stop too, and no longer restarts the container.
 STOPSIGNAL SIGTERM
 ENTRYPOINT ["/tutti"]
 CMD ["serve"]

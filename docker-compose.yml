@@ -23,11 +23,13 @@ services:
     <<: *service
     build:
       context: .
+      dockerfile: deploy/${TUTTI_TARGET:-runtime}.Dockerfile
       target: ${TUTTI_TARGET:-runtime}
     command: [serve]
     environment:
       - TUTTI_WORKERS=${TUTTI_WORKERS:-linear=linear:7700,hmm=hmm:7700,pcfg=pcfg:7700,dep=dep:7700,bag=bag:7700}
       - TUTTI_TOKEN
+      - TUTTI_ALLOWED_HOSTS
       - TUTTI_WORKER_TOKEN
       - TUTTI_THREADS
       - TUTTI_LOG

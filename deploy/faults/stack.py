@@ -62,9 +62,9 @@ class Stack:
     def build(self, binary: Path, context: Path) -> None:
         (context / "target/static").mkdir(parents=True)
         shutil.copy(binary, context / "target/static/tutti")
-        for name in ("Dockerfile", "LICENSE"):
-            shutil.copy(ROOT / name, context)
-        run("docker", "build", "--target=static", f"--tag={self.name}", context)
+        shutil.copy(ROOT / "LICENSE", context)
+        shutil.copy(ROOT / "deploy/static.Dockerfile", context / "Dockerfile")
+        run("docker", "build", f"--tag={self.name}", context)
         try:
             run("docker", "run", "--rm", "--network=none", self.name, "--version")
         except StackError as error:
