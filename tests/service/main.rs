@@ -5,6 +5,7 @@
 mod common;
 
 mod answers;
+mod berkeley;
 mod client;
 mod connections;
 #[cfg(feature = "encoder")]

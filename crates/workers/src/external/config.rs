@@ -18,6 +18,7 @@ const SECONDS_LIMIT: f64 = 365.0 * 86_400.0;
 pub enum Format {
     /// Penn-style trees.
     Brackets,
+    /// CoNLL-U.
     Conllu,
     /// A sentence a line, as `word/TAG`.
     Slash,
@@ -38,11 +39,13 @@ pub enum Input {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ExternalConfig {
+    /// The worker's name in the bundle.
     pub name: String,
     /// Where a `worker.proto` server listens. An entry has this or `command`.
     pub address: Option<String>,
-    /// The program and its arguments, which may hold `{model}` and `{here}`. No shell reads them.
+    /// The program and its arguments, which may hold `{model}`, `{here}` and those of `paths`. No shell reads them.
     pub command: Vec<String>,
+    /// How the command is given sentences.
     pub input: Input,
     /// Required with `command`.
     pub output: Option<Format>,
@@ -64,6 +67,8 @@ pub struct ExternalConfig {
     pub max_words: usize,
     /// From its own tags to the treebank's, each written `UPOS+XPOS` or as one of the two.
     pub mapping: BTreeMap<String, String>,
+    /// Further placeholders: `{NAME}` stands for its path, which may be relative to the config file.
+    pub paths: BTreeMap<String, PathBuf>,
     /// What `{here}` stands for.
     #[serde(skip)]
     pub(super) here: PathBuf,
@@ -86,6 +91,7 @@ impl Default for ExternalConfig {
             train_timeout_seconds: 86_400.0,
             max_words: 1000,
             mapping: BTreeMap::new(),
+            paths: BTreeMap::new(),
             here: PathBuf::from("."),
         }
     }
@@ -129,17 +135,24 @@ impl ExternalConfig {
                 "a time-out must be above 0 seconds, and at most a year",
             ),
             (self.max_words == 0, "`max_words` must be at least 1"),
+            (
+                self.paths.keys().any(|name| ["here", "model", "treebank"].contains(&name.as_str())),
+                "`paths` cannot set {here}, {model} or {treebank}",
+            ),
         ];
         faults.into_iter().find(|(found, _)| *found).map(|(_, cause)| cause.to_owned())
     }
 
     /// `arguments` with their placeholders filled in. A path that holds a placeholder's name stays as it is.
     pub(super) fn expand(&self, arguments: &[String], paths: &[(&str, &Path)]) -> Vec<String> {
-        let here = [("{here}", self.here.as_path())];
+        let own = self.paths.iter().map(|(name, path)| (format!("{{{name}}}"), self.here.join(path)));
+        let given = paths.iter().map(|&(name, path)| (name.to_owned(), path.to_owned()));
+        let paths: Vec<_> =
+            [("{here}".to_owned(), self.here.clone())].into_iter().chain(given).chain(own).collect();
         let fill = |mut rest: &str| {
             let mut filled = String::new();
             while let Some(letter) = rest.chars().next() {
-                let found = here.iter().chain(paths).find(|(name, _)| rest.starts_with(name));
+                let found = paths.iter().find(|(name, _)| rest.starts_with(name));
                 match found {
                     Some((_, path)) => filled.push_str(&path.to_string_lossy()),
                     None => filled.push(letter),
