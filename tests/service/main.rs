@@ -5,11 +5,18 @@
 mod common;
 
 mod answers;
+mod berkeley;
 mod client;
+mod connections;
+#[cfg(feature = "encoder")]
+mod downloads;
 mod faults;
+#[cfg(feature = "encoder")]
+mod hub;
 mod lifecycle;
 mod load;
 mod mock;
 mod operation;
 mod process;
+mod sites;
 mod strangers;

@@ -4,9 +4,30 @@ use axum::Json;
 use axum::http::header::{RETRY_AFTER, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde::Serialize;
+use utoipa::{IntoResponses, ToSchema};
 
-use crate::Error;
+use crate::{Error, meters};
+
+/// Why a request was refused.
+#[derive(Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = Error)]
+pub(super) struct Refusal {
+    error: String,
+}
+
+/// What any route may answer before its handler is reached.
+#[derive(IntoResponses)]
+#[allow(dead_code, reason = "the transport sends these; this only describes them")]
+pub(super) enum AtTheGate {
+    /// The server has a token, and it was not sent.
+    #[response(status = 401)]
+    Unauthorized(String),
+    /// The request's Host or Origin is another site's.
+    #[response(status = 403)]
+    Forbidden(String),
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Style {
@@ -19,10 +40,17 @@ impl Style {
         if path.starts_with("/v1/") { Self::Json } else { Self::Text }
     }
 
+    /// Counts the refusal, and words it.
     pub fn refuse(self, error: &Error) -> Response {
+        meters::count_failure(error.code());
+        self.relay(error)
+    }
+
+    /// For an error of the engine, which has counted it.
+    pub fn relay(self, error: &Error) -> Response {
         let status = error.http_status();
         let mut response = match self {
-            Self::Json => (status, Json(json!({ "error": error.to_string() }))).into_response(),
+            Self::Json => (status, Json(Refusal { error: error.to_string() })).into_response(),
             Self::Text => (status, format!("{error}\n")).into_response(),
         };
         // The message may quote the request, which must not be taken for a page.
