@@ -27,21 +27,19 @@ fn lanes(row: &[u8], character: usize) -> i16x8 {
     i16x8::from_u8x16_low(bytemuck::cast([bytes, 0]))
 }
 
-/// A row that would run off the end starts sooner instead.
+/// Finds a row by its start, if `costs` holds one at all. A row that would run off the end starts sooner instead.
 #[inline(always)]
-fn row(costs: &[u8], start: u32) -> &[u8; ROW] {
-    let start = (start as usize).min(costs.len() - ROW);
-    // SAFETY: the caller has checked that `costs` holds a row, so `start + ROW` is at most its length.
-    unsafe { &*costs.as_ptr().add(start).cast() }
+fn rows<'a>(costs: &'a [u8]) -> Option<impl Fn(u32) -> &'a [u8; ROW]> {
+    let last = costs.len().checked_sub(ROW)?;
+    // SAFETY: the start is at most `last`, so `ROW` bytes of `costs` follow it.
+    Some(move |start: u32| unsafe { &*costs.as_ptr().add((start as usize).min(last)).cast() })
 }
 
 /// Sets the scores of the first character that each place's unigram reaches. The sums that are still open slide
 /// along in registers.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 pub fn sum_short_grams(scores: &mut [[i16; LANES]], costs: &[u8], grams: &ShortGrams) {
-    if costs.len() < ROW {
-        return;
-    }
+    let Some(row) = rows(costs) else { return };
     let places = grams
         .unigrams
         .iter()
@@ -50,8 +48,8 @@ pub fn sum_short_grams(scores: &mut [[i16; LANES]], costs: &[u8], grams: &ShortG
         .zip(grams.patterns[0].iter().zip(grams.patterns[1]));
     let mut open = [i16x8::ZERO; 5];
     for (score, (((&one, &two), &three), (&kinds, &jump))) in scores.iter_mut().zip(places) {
-        let (one, two, three) = (row(costs, one), row(costs, two), row(costs, three));
-        let patterns = lanes(row(costs, kinds), 0) + lanes(row(costs, jump), 0);
+        let (one, two, three) = (row(one), row(two), row(three));
+        let patterns = lanes(row(kinds), 0) + lanes(row(jump), 0);
         *score = (i16x8::ZERO - open[0] - lanes(one, 0)).to_array();
         open = [
             open[1] + lanes(one, 1) + lanes(two, 0) + lanes(three, 0),
@@ -75,6 +73,19 @@ pub fn subtract_long_gram(scores: &mut [[i16; LANES]], costs: &[u8], start: u32)
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_start_reads_past_the_costs() {
+        let costs: Vec<u8> = (0..100).collect();
+        assert!((0..ROW).all(|length| rows(&costs[..length]).is_none()));
+        for length in [ROW, ROW + 1, 100] {
+            let row = rows(&costs[..length]).unwrap();
+            assert_eq!(row(0), &costs[..ROW]);
+            for start in [length - ROW, length - ROW + 1, length, u32::MAX as usize] {
+                assert_eq!(row(start as u32), &costs[length - ROW..length]);
+            }
+        }
+    }
 
     #[test]
     fn equals_scalar() {
