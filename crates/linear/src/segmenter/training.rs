@@ -41,7 +41,8 @@ struct Gram {
 struct Entry {
     counts: [u32; LEXICON_FOLDS],
     in_treebank: [bool; LEXICON_FOLDS],
-    tag: TagId,
+    /// `None` if it was only met in text with no tags.
+    tag: Option<TagId>,
     lead: u32,
 }
 
@@ -80,17 +81,17 @@ impl Characters<'_> {
             for start in 0..symbols.len() {
                 self.enter(&symbols[start..symbols.len().min(start + OWN_WEIGHTS)]);
             }
-            for (word, &tag) in example.words.iter().zip(&example.tags).filter(|_| self.recipe.lexicon) {
+            for (place, word) in example.words.iter().enumerate().filter(|_| self.recipe.lexicon) {
                 symbols.clear();
                 symbols.extend(word.chars().map(Symbol::of));
                 if (2..=LONGEST).contains(&symbols.len()) {
-                    self.count_word(&symbols, tag, index);
+                    self.count_word(&symbols, example.tags.get(place).copied(), index);
                 }
             }
         }
     }
 
-    fn count_word(&mut self, symbols: &[Symbol], tag: TagId, sentence: usize) {
+    fn count_word(&mut self, symbols: &[Symbol], tag: Option<TagId>, sentence: usize) {
         let key = self.enter(symbols);
         let gram = self.grams.entry(key).or_default();
         if gram.word == 0 {
@@ -101,6 +102,9 @@ impl Characters<'_> {
         let fold = fold_of(sentence, self.gold);
         entry.counts[fold] += 1;
         entry.in_treebank[fold] |= sentence < self.gold;
+        if tag.is_none() {
+            return;
+        }
         // The Boyer-Moore majority vote finds the usual tag without a count for each.
         if entry.lead == 0 {
             entry.tag = tag;
@@ -126,7 +130,7 @@ impl Characters<'_> {
             let is_stray = recipe.lean && count == 1 && gram.length > 2 && !in_treebank;
             let is_listed = count > 0 && !is_stray;
             band(is_listed, Template::Word, u64::from(log_band(count, 5)) * 2 + u64::from(in_treebank));
-            band(is_listed, Template::WordTag, u64::from(entry.tag) + 1);
+            band(is_listed, Template::WordTag, entry.tag.map_or(0, |tag| u64::from(tag) + 1));
         }
         band(recipe.auto_grams, Template::TagBands, listed.tag_bands.into());
         band(recipe.auto_grams, Template::AutoWord, listed.as_word.into());
@@ -200,6 +204,7 @@ impl Task for Characters<'_> {
 }
 
 impl SegmenterRecipe {
+    /// Says what is wrong with the settings, if anything.
     pub fn validate(&self) -> Result<(), TrainError> {
         if self.learning.order != 1 {
             return Err(TrainError("order must be 1".into()));
@@ -209,6 +214,7 @@ impl SegmenterRecipe {
 }
 
 impl Segmenter {
+    /// Learns from the examples' words. An example needs no tags; those that it has help.
     pub fn train(
         data: &TrainingData,
         recipe: &SegmenterRecipe,
