@@ -7,6 +7,7 @@ use std::{env, fs};
 
 use ferrous_opencc::OpenCC;
 use ferrous_opencc::config::BuiltinConfig;
+use unicode_normalization::UnicodeNormalization;
 
 /// Pairs that overrule OpenCC. It sends 么 on to 幺, and leaves the rest alone or converts them only in phrases.
 const VARIANTS: &str =
@@ -14,6 +15,19 @@ const VARIANTS: &str =
 
 /// Pairs of marks that the two scripts write differently.
 const MARKS: &str = "「“」”『‘』’｢“｣”｡。､、・·‧·･·•·─—―—￠¢￡£￥¥﹐,﹑、﹒.﹔;﹕:﹖?﹗!﹙(﹚)﹪%﹣-\u{3000} ";
+
+/// The CJK radicals supplement has no decompositions, so these are Unicode's `Equivalent_Unified_Ideograph`.
+const RADICALS: &str = "\
+    ⺁厂⺂乛⺃乚⺄乙⺅亻⺆冂⺇𠘨⺈刀⺉刂⺊卜⺋㔾⺌小⺍小⺎兀⺏尣⺐尢⺑𡯂⺒巳⺓幺⺔彑⺕彐⺖忄⺗心⺘扌⺙攵⺛旡⺜日⺝月⺞歺\
+    ⺟母⺠民⺡氵⺢氺⺣灬⺤爫⺥爫⺦丬⺧牛⺨犭⺩王⺪𤴔⺫目⺬示⺭礻⺮𥫗⺯糹⺰纟⺱罓⺲罒⺳㓁⺴冗⺵𦉫⺶羊⺷𦍌⺸𦍋⺹耂⺺肀⺻聿\
+    ⺼肉⺽𦥑⺾艹⺿艹⻀艹⻁虎⻂衤⻃覀⻄西⻅见⻆角⻇𧢲⻈讠⻉贝⻊𧾷⻋车⻌辶⻍辶⻎辶⻏邑⻐钅⻑長⻒镸⻓长⻔门⻕𨸏⻖阝⻗雨⻘青\
+    ⻙韦⻚页⻛风⻜飞⻝食⻞𩙿⻟飠⻠饣⻡𩠐⻢马⻣骨⻤鬼⻥鱼⻦鸟⻧卤⻨麦⻩黄⻪黾⻫斉⻬齐⻭歯⻮齿⻯竜⻰龙⻱龜⻲亀⻳龟";
+
+/// Kangxi radicals and compatibility ideographs, each with the ordinary character that it looks like.
+fn look_alikes() -> impl Iterator<Item = (char, char)> {
+    let blocks = ('\u{2F00}'..='\u{2FD5}').chain('\u{F900}'..='\u{FAFF}').chain('\u{2F800}'..='\u{2FA1D}');
+    blocks.filter_map(|from| Some((from, from.nfkc().next()?))).chain(pairs(RADICALS))
+}
 
 fn pairs(text: &str) -> impl Iterator<Item = (char, char)> {
     text.chars().step_by(2).zip(text.chars().skip(1).step_by(2))
@@ -31,6 +45,9 @@ fn single_steps() -> BTreeMap<char, char> {
         .collect();
     steps.extend(('！'..='～').zip('!'..='~'));
     steps.extend(pairs(VARIANTS).chain(pairs(MARKS)));
+    for (from, to) in look_alikes() {
+        steps.entry(from).or_insert(to);
+    }
     steps.retain(|from, to| from != to);
     steps
 }

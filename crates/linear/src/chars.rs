@@ -22,7 +22,8 @@ impl Kind {
             '〇' | '零' | '一' | '二' | '三' | '四' | '五' | '六' | '七' | '八' | '九' | '十' | '百'
             | '千' | '万' | '亿' | '两' => Self::Numeral,
             '年' | '月' | '日' => Self::Date,
-            '\u{3400}'..='\u{4DBF}'
+            '\u{2E80}'..='\u{2FDF}'
+            | '\u{3400}'..='\u{4DBF}'
             | '\u{4E00}'..='\u{9FFF}'
             | '\u{F900}'..='\u{FAFF}'
             | '\u{20000}'..='\u{3FFFF}' => Self::Han,
@@ -53,6 +54,16 @@ pub(crate) fn plain(c: char, kind: Kind) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn radicals_have_the_kind_of_their_character() {
+        assert_eq!(
+            ['\u{2F24}', '\u{2F00}', '\u{2F49}', '\u{F9B2}', '\u{2E80}']
+                .map(tutti_corpus::fold_char)
+                .map(Kind::of),
+            [Kind::Han, Kind::Numeral, Kind::Date, Kind::Numeral, Kind::Han]
+        );
+    }
 
     #[test]
     fn astral_ideographs_are_han() {
