@@ -16,6 +16,7 @@ const ENOUGH_BYTES: usize = 24;
 pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
 
 impl Encoding {
+    /// What text is taken to be unless it shows otherwise.
     pub const UTF_8: Self = Self(UTF_8);
 
     /// Reads a second file, which need not share the encoding `named` for the first: that is only the fallback.
@@ -60,7 +61,8 @@ pub(super) enum Guess {
 }
 
 /// Guesses from a sample with no byte-order mark, which may stop in the middle of a character.
-pub(super) fn guess(sample: &[u8], is_whole: bool) -> Guess {
+/// `is_late` says that much ASCII came before the first other byte.
+pub(super) fn guess(sample: &[u8], is_whole: bool, is_late: bool) -> Guess {
     let (mut wide, mut damaged) = (0, 0);
     let mut chunks = sample.utf8_chunks().peekable();
     let mut is_cut = false;
@@ -74,7 +76,7 @@ pub(super) fn guess(sample: &[u8], is_whole: bool) -> Guess {
     if let Some(encoding) = unmarked_utf16(sample, damaged == 0) {
         return Guess::Sure(Encoding(encoding));
     }
-    if damaged == 0 && (is_cut && wide == 0 || may_be_disguised(sample)) {
+    if damaged == 0 && (is_cut && wide == 0 || may_be_disguised(sample, is_late)) {
         return Guess::TooShort;
     }
     // Other encodings form a UTF-8 character by chance far less often than they break one.
@@ -105,13 +107,25 @@ fn reads_as_chinese(sample: &[u8], encoding: &'static encoding_rs::Encoding) -> 
     wide.chars().filter(is_common).count() * 5 >= wide.chars().count() * 3
 }
 
-/// A word or two of GBK can be valid UTF-8 by chance: 学习 reads as two obsolete letters.
-fn may_be_disguised(sample: &[u8]) -> bool {
+/// A word or two of GBK can be valid UTF-8 by chance: 学习 reads as two obsolete letters, and 谢谢 as лл.
+fn may_be_disguised(sample: &[u8], is_late: bool) -> bool {
+    let fits_both = sample.iter().all(|byte| matches!(byte, 0..=0x7F | 0xA1..=0xDF));
+    let Some(text) = fits_both.then(|| str::from_utf8(sample).ok()).flatten() else { return false };
+    // An accented letter or a unit's prefix stands among ASCII letters, but Cyrillic does not.
+    let is_spelt = sample.windows(2).any(|pair| !pair.is_ascii() && pair.iter().any(u8::is_ascii_alphabetic));
+    if is_spelt && !text.contains(|c| c >= '\u{400}') {
+        return false;
+    }
     let is_obscure = |c| matches!(c, '\u{180}'..='\u{2FF}' | '\u{3CF}'..='\u{3FF}' | '\u{460}'..='\u{5CF}' | '\u{660}'..='\u{7FF}');
-    sample.len() < 256
-        && sample.iter().all(|byte| matches!(byte, 0..=0x7F | 0xA1..=0xDF))
-        && !sample.windows(2).any(|pair| !pair.is_ascii() && pair.iter().any(u8::is_ascii_alphabetic))
-        && str::from_utf8(sample).is_ok_and(|text| text.contains(is_obscure))
+    let is_greek = |c| matches!(c, '\u{391}'..='\u{3C9}');
+    text.split(|c: char| c.is_ascii()).any(|word| {
+        let (first, rest) = word.split_at(word.ceil_char_boundary(1));
+        // English has lone signs and Greek letters, but no word without an ASCII letter.
+        let is_foreign = word.contains(|c| c >= '\u{400}')
+            || (!rest.is_empty() && word.contains(char::is_alphabetic) && !word.chars().all(is_greek));
+        let is_doubled = first == rest && is_foreign;
+        is_doubled || (is_late && is_foreign) || (sample.len() < 256 && word.contains(is_obscure))
+    })
 }
 
 /// Any two letters look like a Han character in UTF-16, so it takes ASCII or Chinese punctuation to tell.

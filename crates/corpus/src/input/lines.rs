@@ -35,10 +35,12 @@ impl LineReader {
         Ok(Self::new(reader))
     }
 
+    /// The lines of a reader that is already open.
     pub fn new(reader: TextReader) -> Self {
         Self { path: reader.path().to_owned(), reader: Some(reader), ..Self::from_text("") }
     }
 
+    /// The lines of a text in memory.
     pub fn from_text(text: &str) -> Self {
         Self {
             path: PathBuf::new(),
@@ -53,6 +55,7 @@ impl LineReader {
         }
     }
 
+    /// The next line, or `None` at the end.
     pub fn next_line(&mut self) -> Result<Option<&str>, Error> {
         let is_found = std::mem::take(&mut self.is_repeated) || self.advance()?;
         // Files that were joined end to end keep their byte-order marks.
@@ -64,6 +67,7 @@ impl LineReader {
         self.number
     }
 
+    /// How many lines were too long to read.
     pub fn skipped(&self) -> usize {
         self.skipped
     }

@@ -13,6 +13,9 @@ use crate::Error;
 const CHUNK: usize = 64 << 10;
 /// How far to look for enough text to tell its encoding.
 const SAMPLE_LIMIT: usize = 4 << 20;
+/// After this much ASCII, the text is not in Russian or any other alphabet that GBK can pass for.
+const LATE_LINES: usize = 3;
+const LATE_BYTES: usize = 100;
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 
 /// Decoded text in pieces, with no byte-order mark and with line ends as they are.
@@ -23,6 +26,8 @@ pub struct TextReader {
     named: Option<Encoding>,
     /// `None` while all has been ASCII.
     decoder: Option<Decoder>,
+    /// How much was handed over before there was a decoder.
+    ascii_bytes: usize,
     bytes: Vec<u8>,
     is_started: bool,
     is_ended: bool,
@@ -52,6 +57,7 @@ impl TextReader {
             source: Box::new(source),
             named: encoding,
             decoder: None,
+            ascii_bytes: 0,
             bytes: Vec::new(),
             is_started: false,
             is_ended: false,
@@ -63,6 +69,7 @@ impl TextReader {
         }
     }
 
+    /// The name that messages use.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -151,10 +158,19 @@ impl TextReader {
     }
 
     fn detect(&mut self) -> Result<Encoding, Error> {
+        let ascii = &self.bytes[..self.bytes.iter().take_while(|byte| byte.is_ascii()).count()];
+        let lines = self.line + memchr::memchr_iter(b'\n', ascii).count();
+        let is_late = lines > LATE_LINES || self.ascii_bytes + ascii.len() > LATE_BYTES;
         let problem = loop {
-            match guess(&self.bytes, self.is_ended) {
+            match guess(&self.bytes, self.is_ended, is_late) {
                 Guess::Sure(encoding) => return Ok(encoding),
-                Guess::TooShort if !self.is_ended && self.bytes.len() < SAMPLE_LIMIT => self.fill()?,
+                Guess::TooShort if !self.is_ended && self.bytes.len() < SAMPLE_LIMIT => {
+                    // Guessing afresh after every small read of a long sample would take quadratic time.
+                    let enough = self.bytes.len() + self.bytes.len().saturating_sub(CHUNK / 16) / 4;
+                    while self.bytes.len() <= enough && !self.is_ended {
+                        self.fill()?;
+                    }
+                }
                 // Raw text with a few stray bytes is still worth reading.
                 Guess::TooShort if self.repairs && self.bytes.len() > 1024 => {
                     return Ok(Encoding::UTF_8);
@@ -192,6 +208,7 @@ impl TextReader {
                 }
             }
         } else {
+            self.ascii_bytes = self.ascii_bytes.saturating_add(self.bytes.len());
             text.push_str(&String::from_utf8_lossy(&self.bytes));
         }
         self.bytes.clear();

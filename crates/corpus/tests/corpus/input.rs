@@ -58,11 +58,31 @@ fn the_encoding_is_told_after_a_long_ascii_start() {
 }
 
 #[test]
+fn a_little_gbk_after_much_ascii_is_never_taken_for_an_alphabet() {
+    for start in ["plain\n".repeat(5), "plain\n".repeat(12_000), "word ".repeat(100)] {
+        for word in ["谢谢", "学习", "目录", "小写", "谢", "ok谢谢", "谢谢\n谢谢"] {
+            let text = format!("{start}{word}\n{start}");
+            let bytes = GBK.encode(&text).0;
+            assert!(str::from_utf8(&bytes).is_ok(), "{word} is no disguise");
+            for step in [500, 1 << 20] {
+                let message = lines(reader(&bytes, step, None)).unwrap_err();
+                assert!(message.contains("--encoding"), "{message}");
+            }
+        }
+        for word in ["café", "25 °C", "£5 ± 1", "α, β and αβ", "5 µm", "ə", "привет", "谢谢"]
+        {
+            let text = format!("{start}{word}\n");
+            assert_eq!(reader(text.as_bytes(), 500, None).read_all(1 << 20).unwrap(), text);
+        }
+    }
+}
+
+#[test]
 fn a_doubtful_encoding_must_be_named() {
     let korean = "我 喜歡 喝 茶 。 他們 在 台北 的 學校 工作 。";
     let japanese = "これは日本語のぶんしょうです。きょうはとてもいいてんきですね。";
     for (encoding, text) in
-        [(GBK, "奶茶"), (GBK, "学习"), (BIG5, "奶茶"), (SHIFT_JIS, japanese), (EUC_KR, korean)]
+        [(GBK, "奶茶"), (GBK, "学习"), (GBK, "谢谢"), (BIG5, "奶茶"), (SHIFT_JIS, japanese), (EUC_KR, korean)]
     {
         let bytes = encoding.encode(&format!("ok\n{text}\n")).0.into_owned();
         let message = lines(reader(&bytes, 100, None)).unwrap_err();
