@@ -1,31 +1,42 @@
 //! Cuts the input of `tag` and `parse` into blocks that can be worked on apart, in flat memory.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::format::read_conllu_words;
-use crate::kernels::find_words;
-use crate::{Error, LineReader, Sentence, Splitter, TextReader};
+use crate::kernels::{find_words, is_invisible};
+use crate::split::Settled;
+use crate::{Dictionary, Error, LineReader, Sentence, Splitter, TextReader};
 
+/// How the input is laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InputFormat {
     /// Running text.
     Text,
+    /// Running text whose paragraphs end at blank lines. A passage keeps its line ends: see [`crate::CleanText`].
+    Wrapped,
     /// A sentence a line.
     Lines,
     /// A sentence a line, with spaces between words.
     Words,
+    /// A word a line, in ten columns.
     Conllu,
 }
 
 impl InputFormat {
     fn splitter(self) -> Splitter {
-        if self == Self::Text { Splitter::Text } else { Splitter::Lines }
+        match self {
+            Self::Text => Splitter::Text,
+            Self::Wrapped => Splitter::Wrapped,
+            Self::Lines | Self::Words | Self::Conllu => Splitter::Lines,
+        }
     }
 }
 
 /// One sentence of the input.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Passage<'a> {
+    /// The sentence as typed.
     pub text: &'a str,
     /// The code points before it in the document; 0 for CoNLL-U, whose text is made from its words.
     pub start: usize,
@@ -33,6 +44,7 @@ pub struct Passage<'a> {
     pub is_joined: bool,
     /// Whether its words are what stands between its spaces.
     pub is_spaced: bool,
+    /// Its rows, if it came from CoNLL-U.
     pub original: Option<&'a Sentence>,
 }
 
@@ -60,7 +72,11 @@ impl Passage<'_> {
 #[derive(Debug)]
 pub struct Block {
     format: InputFormat,
+    forced: Arc<[Arc<Dictionary>]>,
+    /// The block's own text, then as much of the next one's as its last sentence's end may depend on.
     text: String,
+    /// The bytes of `text` that are its own.
+    length: usize,
     start: usize,
     is_last: bool,
     /// For CoNLL-U: each sentence and its text.
@@ -68,12 +84,15 @@ pub struct Block {
 }
 
 impl Block {
+    /// The sentences in order.
     pub fn passages(&self) -> impl Iterator<Item = Passage<'_>> {
         let (mut counted, mut start) = (0, self.start);
-        let in_text = self.format.splitter().split(&self.text).map(move |range| {
+        let forced: Vec<_> = self.forced.iter().map(Arc::as_ref).collect();
+        let ranges = self.format.splitter().split_keeping(&self.text, forced);
+        let in_text = ranges.take_while(|range| range.start < self.length).map(move |range| {
             start += self.text[counted..range.start].chars().count();
             counted = range.start;
-            let next = self.text[range.end..].chars().next();
+            let next = self.text[range.end..].chars().find(|&next| !is_invisible(next));
             Passage {
                 text: &self.text[range],
                 start,
@@ -96,12 +115,14 @@ enum Source {
     Conllu(LineReader),
 }
 
-/// The blocks of a document. One never waits for more input than completes a sentence's line.
+/// The blocks of a document. One never waits for more input than completes a sentence's line,
+/// or its paragraph if the lines are wrapped.
 pub struct Blocks {
     /// `None` after the end or an error.
     source: Option<Source>,
     failure: Option<Error>,
     format: InputFormat,
+    forced: Arc<[Arc<Dictionary>]>,
     size: usize,
 }
 
@@ -112,7 +133,13 @@ impl Blocks {
             InputFormat::Conllu => Source::Conllu(LineReader::new(reader)),
             _ => Source::Text { reader, pending: String::new(), start: 0 },
         };
-        Self { source: Some(source), failure: None, format, size: size.max(1) }
+        Self { source: Some(source), failure: None, format, forced: Arc::default(), size: size.max(1) }
+    }
+
+    /// Makes a sentence go on where an entry of these forced dictionaries lies across its end.
+    pub fn keeping(self, forced: &[Arc<Dictionary>]) -> Self {
+        let is_needed = forced.iter().any(|dictionary| dictionary.has_stops());
+        Self { forced: if is_needed { forced.into() } else { Arc::default() }, ..self }
     }
 
     /// Adds to the block, and says whether the document goes on.
@@ -134,21 +161,23 @@ impl Blocks {
             }
             Some(Source::Text { reader, pending, start }) => {
                 let mut window = self.size;
-                let length = loop {
-                    match self.format.splitter().settled(&pending[..pending.floor_char_boundary(window)]) {
-                        0 if window < pending.len() => window *= 2,
-                        0 if reader.read(pending)? => {}
-                        0 => {
+                let forced: Vec<_> = self.forced.iter().map(Arc::as_ref).collect();
+                let Settled { length, seen } = loop {
+                    let text = &pending[..pending.floor_char_boundary(window)];
+                    match self.format.splitter().settle(text, &forced) {
+                        settled if settled.length > 0 => break settled,
+                        _ if window < pending.len() => window *= 2,
+                        _ if reader.read(pending)? => {}
+                        _ => {
                             block.is_last = true;
-                            break pending.len();
+                            break Settled { length: pending.len(), seen: pending.len() };
                         }
-                        length => break length,
                     }
                 };
-                block.text.push_str(&pending[..length]);
+                block.text.push_str(&pending[..seen]);
+                (block.start, block.length) = (*start, length);
+                *start += pending[..length].chars().count();
                 pending.drain(..length);
-                block.start = *start;
-                *start += block.text.chars().count();
                 Ok(!block.is_last)
             }
         }
@@ -159,8 +188,15 @@ impl Iterator for Blocks {
     type Item = Result<Block, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut block =
-            Block { format: self.format, text: String::new(), start: 0, is_last: false, rows: Vec::new() };
+        let mut block = Block {
+            format: self.format,
+            forced: self.forced.clone(),
+            text: String::new(),
+            length: 0,
+            start: 0,
+            is_last: false,
+            rows: Vec::new(),
+        };
         let outcome = self.fill(&mut block);
         if !matches!(outcome, Ok(true)) {
             self.source = None;

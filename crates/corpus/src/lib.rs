@@ -2,7 +2,9 @@
 
 mod atomic;
 mod blocks;
+mod clean;
 mod dictionary;
+mod emoji;
 mod error;
 mod fold;
 mod format;
@@ -17,7 +19,10 @@ mod tree;
 
 pub use atomic::write_atomically;
 pub use blocks::{Block, Blocks, InputFormat, Passage};
+pub use clean::CleanText;
+pub use dictionary::Mention;
 pub use dictionary::{Dictionary, Matches, read_entries};
+pub use emoji::is_emoji;
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
 pub use format::{

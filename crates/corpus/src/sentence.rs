@@ -9,23 +9,31 @@ use crate::{Label, Tree};
 pub struct Dependency {
     /// The head's position counted from 1, or 0 for the root.
     pub head: u32,
+    /// What the word is to its head.
     pub relation: String,
 }
 
 /// A syntactic word.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Token {
+    /// The word as typed.
     pub form: String,
+    /// Its tags, either of which may be missing.
     pub label: Label,
+    /// Its place in the dependency tree, if there is one.
     pub arc: Option<Dependency>,
+    /// Whether a space follows it in running text.
     pub space_after: bool,
     /// The line of the file that holds it, counted from 1.
     pub line: usize,
 }
 
+/// Words, with whatever the treebank says of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sentence {
+    /// The words in order.
     pub tokens: Vec<Token>,
+    /// The constituency tree, if the treebank has one.
     pub tree: Option<Tree>,
     /// The lines as read, if it came from CoNLL-U. Clear it after changing the words.
     pub conllu: String,

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::Dictionary;
+use super::{Count, Dictionary};
 use crate::fold_char;
 use crate::sentence::is_unspaced_script;
 use crate::split::is_grapheme_boundary;
@@ -17,14 +17,13 @@ pub struct Matches {
 
 impl Matches {
     /// The byte ranges of entries in the text, sorted. Of two that overlap the longer wins, then the earlier.
+    /// An entry of frequency 0 is no match, and hides the same word in later dictionaries.
     pub fn find(&mut self, dictionaries: &[&Dictionary], text: &str) -> &[Range<usize>] {
         self.ranges.clear();
-        for dictionary in dictionaries.iter().filter(|dictionary| !dictionary.is_empty()) {
-            for (start, _) in text.char_indices() {
-                let found = dictionary.prefixes(&text[start..]).map(|length| start..start + length);
-                self.ranges
-                    .extend(found.filter(|range| may_cut(text, range.start) && may_cut(text, range.end)));
-            }
+        for (rank, dictionary) in dictionaries.iter().enumerate().filter(|(_, words)| !words.is_empty()) {
+            visit_entries(dictionary, [&dictionaries[..rank], &[]], text, |range, count| {
+                self.ranges.extend((count != Count::Zero).then_some(range));
+            });
         }
         if !self.ranges.is_sorted_by(|first, second| first.end <= second.start) {
             self.drop_overlaps(text);
@@ -46,6 +45,36 @@ impl Matches {
         });
         self.ranges.sort_unstable_by_key(|range| range.start);
     }
+}
+
+/// Visits each place where the text has an entry that none of the `earlier` dictionaries has.
+pub(super) fn visit_entries(
+    dictionary: &Dictionary,
+    earlier: [&[&Dictionary]; 2],
+    text: &str,
+    mut visit: impl FnMut(Range<usize>, Count),
+) {
+    for (start, _) in text.char_indices() {
+        for (length, hash, count) in dictionary.prefixes(&text[start..]) {
+            let is_hidden = earlier.iter().copied().flatten().any(|other| other.words.contains_key(&hash));
+            if !is_hidden && may_cut(text, start) && may_cut(text, start + length) {
+                visit(start..start + length, count);
+            }
+        }
+    }
+}
+
+/// Whether an entry lies across this offset.
+pub(crate) fn spans_end(dictionaries: &[&Dictionary], text: &str, end: usize) -> bool {
+    let Some(longest @ 1..) = dictionaries.iter().map(|words| words.longest_with_stop).max() else {
+        return false;
+    };
+    // Two characters more let `may_cut` see what is beside the entry.
+    let start = text[..end].char_indices().rev().take(longest + 2).last().map_or(end, |(at, _)| at);
+    let stop = text[end..].char_indices().nth(longest + 2).map_or(text.len(), |(at, _)| end + at);
+    let mut matches = Matches::default();
+    let found = matches.find(dictionaries, &text[start..stop]);
+    found.iter().any(|entry| start + entry.start < end && end < start + entry.end)
 }
 
 /// Whether a word may end here: not inside a grapheme, a number or a word of an alphabet.

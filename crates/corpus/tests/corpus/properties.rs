@@ -3,8 +3,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 use tutti_corpus::{
-    Blocks, Encoding, Format, InputFormat, Label, OutputFormat, Passage, Sentence, TaggedWord, Token, Tree,
-    split_sentences, write_conllu, write_slash, write_tree,
+    Blocks, Encoding, Format, InputFormat, Label, OutputFormat, Passage, Sentence, Splitter, TaggedWord,
+    Token, Tree, split_sentences, write_conllu, write_slash, write_tree,
 };
 
 use crate::reader;
@@ -21,6 +21,18 @@ fn text() -> impl Strategy<Value = String> {
     let repeats = prop_oneof![30 => Just(1), 1 => 500..2500_usize];
     vec((select(&PIECES), repeats).prop_map(|(piece, count)| piece.repeat(count)), 0..40)
         .prop_map(|pieces| pieces.concat())
+}
+
+/// Texts of long paragraphs, with quotations, dots, wrapped lines and invisible characters.
+fn prose() -> impl Strategy<Value = String> {
+    let pieces =
+        ["山", "的", "他说", "。", "！", "．", ".", "“", "”", "Ab", "-", " ", "\n", "\r\n", "\u{200B}"];
+    let line = vec(select(pieces.to_vec()), 1..12).prop_map(|pieces| pieces.concat());
+    vec(
+        (line, prop_oneof![5 => Just(1), 1 => 100..600_usize]).prop_map(|(line, count)| line.repeat(count)),
+        0..12,
+    )
+    .prop_map(|lines| lines.concat())
 }
 
 fn words() -> impl Strategy<Value = Vec<String>> {
@@ -51,6 +63,19 @@ proptest! {
             (text[range.clone()].to_owned(), text[..range.start].chars().count(), is_joined)
         });
         prop_assert_eq!(streamed, whole.collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn streaming_changes_no_prose(text in prose(), step in 200..3000_usize, size in 1..9000_usize, wraps: bool) {
+        let (format, splitter) = if wraps { (InputFormat::Wrapped, Splitter::Wrapped) } else { (InputFormat::Text, Splitter::Text) };
+        let mut streamed = Vec::new();
+        for block in Blocks::new(reader(text.as_bytes(), step, Some(Encoding::UTF_8)), format, size) {
+            streamed.extend(block.unwrap().passages().map(|passage| (passage.text.to_owned(), passage.start)));
+        }
+        let whole = splitter.split(&text).map(|range| (text[range.clone()].to_owned(), text[..range.start].chars().count()));
+        prop_assert_eq!(&streamed, &whole.collect::<Vec<_>>());
+        let solid = |text: &str| text.replace([' ', '\n', '\r', '\u{200B}'], "");
+        prop_assert_eq!(streamed.iter().map(|(sentence, _)| solid(sentence)).collect::<String>(), solid(&text));
     }
 
     #[test]
