@@ -11,5 +11,5 @@ mod tagger;
 mod tests;
 
 pub use engine::{Learner, Learning, shuffle};
-pub use segmenter::{GramCounts, GramLists, Hints, SegmentSession, Segmenter, SegmenterRecipe};
+pub use segmenter::{GramCounts, GramLists, Guides, Hints, SegmentSession, Segmenter, SegmenterRecipe};
 pub use tagger::{AutoTags, Linear, LinearRecipe, LinearTagger, Stacked, TagCounts, TagSession, Votes};

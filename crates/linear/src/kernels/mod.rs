@@ -18,7 +18,7 @@ pub use pieces::{PIECE_LANES, PIECE_QUEUE, Piece, add_pieces};
 pub use prefetch::prefetch;
 pub use window::subtract_window;
 pub use word_ends::{CHAR_TAGS, Cut, Moves, best_word_ends};
-pub(crate) use word_ends::{FOLLOWS, char_tag};
+pub(crate) use word_ends::{FOLLOWS, begins_word, char_tag};
 pub use word_hash::word_hash;
 
 /// In training, and in the segmenter, rows of label scores are padded to a multiple of this.

@@ -5,6 +5,7 @@ use wide::i16x8;
 
 use super::LANES;
 
+/// The places that a character can have in its word.
 pub const CHAR_TAGS: usize = 6;
 const S: usize = 0;
 const E: usize = 1;
@@ -25,11 +26,19 @@ pub(crate) fn char_tag(index: usize, length: usize) -> usize {
     }
 }
 
+/// Whether a character with this tag is the first of its word.
+pub(crate) fn begins_word(tag: usize) -> bool {
+    tag == S || tag == B
+}
+
 /// Whether a word may begin at a character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cut {
+    /// The model decides.
     Free,
+    /// One begins there.
     Forced,
+    /// None does.
     Forbidden,
 }
 
@@ -57,6 +66,7 @@ static BEFORE: [[u8; LANES]; 256] = {
 pub struct Moves([i16x8; 2]);
 
 impl Moves {
+    /// From the weight of each move from one tag to another.
     pub fn new(weight: impl Fn(usize, usize) -> i16) -> Self {
         Self(
             SOURCES

@@ -17,11 +17,9 @@ pub(super) struct Letter {
 }
 
 impl Letter {
-    fn new(symbol: Symbol, rules: Rules, table: &Table<Cost>) -> Self {
-        Self {
-            symbol,
-            unigram_and_rules: Bucket::find(&table.buckets, symbol.after(ROOT)) << RULE_BITS | rules,
-        }
+    fn new(symbol: Symbol, rules: impl FnOnce(bool) -> Rules, table: &Table<Cost>) -> Self {
+        let unigram = Bucket::find(&table.buckets, symbol.after(ROOT));
+        Self { symbol, unigram_and_rules: unigram << RULE_BITS | rules(unigram != 0) }
     }
 
     /// The table's value for its unigram.
@@ -44,7 +42,7 @@ pub(super) struct Alphabet {
 
 impl Alphabet {
     pub fn new(table: &Table<Cost>) -> Self {
-        Self { letters: bytemuck::zeroed_box(), edge: Letter::new(Symbol::EDGE, 0, table) }
+        Self { letters: bytemuck::zeroed_box(), edge: Letter::new(Symbol::EDGE, |_| 0, table) }
     }
 
     #[inline(always)]
@@ -58,7 +56,7 @@ impl Alphabet {
     #[cold]
     fn meet(&mut self, c: char, table: &Table<Cost>) -> Letter {
         let symbol = Symbol::of(c);
-        let letter = Letter::new(symbol, rules_for(c, symbol), table);
+        let letter = Letter::new(symbol, |is_known| rules_for(c, symbol, is_known), table);
         self.letters.get_mut(c as usize).into_iter().for_each(|known| *known = letter);
         letter
     }

@@ -89,6 +89,7 @@ impl GramCounts {
         }
     }
 
+    /// Keeps the bands of the common n-grams.
     pub fn into_lists(self) -> GramLists {
         let bands = Bands::of(self.bigram_tags.values().flatten().copied());
         let count = |key: u64| self.grams.get(&key).map_or(1.0, |gram| f64::from(gram.count));

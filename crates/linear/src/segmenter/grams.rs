@@ -52,6 +52,17 @@ impl Symbol {
         self.is(Kind::Lower) || self.is(Kind::Upper)
     }
 
+    /// Whether it is a digit, or a letter of an alphabet with case.
+    #[inline(always)]
+    pub fn is_spelt(self) -> bool {
+        self.is(Kind::Digit) || self.is_cased()
+    }
+
+    /// Whether it is Han, or a letter of another script with no case, such as kana.
+    pub fn is_han(self) -> bool {
+        self.is(Kind::Han) || self.is(Kind::Numeral) || self.is(Kind::Date) || self.is(Kind::Letter)
+    }
+
     /// The key of an n-gram with this symbol added.
     #[inline(always)]
     pub fn after(self, gram: u64) -> u64 {

@@ -7,7 +7,9 @@
 mod alphabet;
 mod counts;
 mod cuts;
+mod evidence;
 mod grams;
+mod margins;
 mod scoring;
 mod session;
 mod training;
@@ -17,13 +19,14 @@ use std::sync::Arc;
 pub use counts::{GramCounts, GramLists};
 use scoring::Cost;
 use serde::{Deserialize, Serialize};
-pub use session::{Hints, SegmentSession};
+pub use session::{Guides, Hints, SegmentSession};
 use tutti_model::{Bundle, BundleError, Stored, files};
 
 use crate::Learning;
 use crate::engine::Table;
 use crate::kernels::CHAR_TAGS;
 
+/// How to train a segmenter.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SegmenterRecipe {
@@ -37,6 +40,7 @@ pub struct SegmenterRecipe {
     pub mutual_information: bool,
     /// For speed: no jump bigrams, and no long words that the teacher gave only once.
     pub lean: bool,
+    /// The learner and its settings.
     pub learning: Learning,
 }
 
@@ -60,6 +64,7 @@ impl SegmenterRecipe {
     }
 }
 
+/// A trained segmenter. A [`SegmentSession`] cuts text with it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Segmenter {
     /// Whether the treebank's words mostly stand without spaces. Then a run of letters and digits is never cut.
@@ -68,6 +73,7 @@ pub struct Segmenter {
 }
 
 impl Segmenter {
+    /// Reads a bundle's segmenter.
     pub fn load(bundle: &Bundle) -> Result<Arc<Self>, BundleError> {
         bundle.load(files::SEGMENTER).map(Arc::new)
     }

@@ -2,10 +2,12 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::Segmenter;
 use super::grams::{LONGEST, ROOT, Symbol, jump_keys, kind_patterns, kinds_key, reach};
 use crate::engine::{Cell, Table};
 use crate::kernels::{
-    Bucket, CHAR_TAGS, LANES, ShortGrams, find_all, prefetch, subtract_long_gram, sum_short_grams,
+    Bucket, CHAR_TAGS, LANES, ShortGrams, begins_word, find_all, prefetch, subtract_long_gram,
+    sum_short_grams,
 };
 
 /// How far a tag's weight is below the best of its character's.
@@ -28,6 +30,42 @@ impl Cell for Cost {
         start << 1 | u32::from(marked)
     }
 }
+
+impl Segmenter {
+    /// Whether training met this character.
+    pub(super) fn knows(&self, symbol: Symbol) -> bool {
+        Bucket::find(&self.table.buckets, symbol.after(ROOT)) != 0
+    }
+
+    /// By how much the n-grams that lie across a place speak for no cut there. Unlike the other features, they say
+    /// nothing unless training met these very characters together.
+    pub(super) fn bond(&self, symbols: &[Symbol], place: usize) -> i32 {
+        let mut lead = 0;
+        for first in place.saturating_sub(LONGEST - 1)..place {
+            let mut key = ROOT;
+            for (length, symbol) in (1..=LONGEST).zip(&symbols[first..]) {
+                key = symbol.after(key);
+                let value = Bucket::find(&self.table.buckets, key) as usize;
+                let start = (value >> 1) + (reach(length).0 + place - first) * CHAR_TAGS;
+                let costs = self.table.cells.get(start..start + CHAR_TAGS);
+                if let Some(costs) = costs.filter(|_| value > 1 && first + length > place) {
+                    let least = |begins| {
+                        let tags = (0..CHAR_TAGS).filter(|&tag| begins_word(tag) == begins);
+                        tags.map(|tag| i32::from(costs[tag].0)).min().unwrap_or(0)
+                    };
+                    lead += least(true) - least(false);
+                }
+                if value & 1 == 0 {
+                    break;
+                }
+            }
+        }
+        lead
+    }
+}
+
+/// A score for each tag of each character.
+pub(super) type Scores = [[i16; LANES]];
 
 /// The rows of scores that come before the first character's: the edge, and the two more that a unigram reaches.
 const LEAD: usize = 3;
@@ -54,7 +92,7 @@ impl Scorer {
     }
 
     /// `symbols` begins and ends with an edge or a blank, and `unigrams` has the table's value for each.
-    pub fn score(&mut self, table: &Table<Cost>, symbols: &[Symbol], unigrams: &[u32]) -> &[[i16; LANES]] {
+    pub fn score(&mut self, table: &Table<Cost>, symbols: &[Symbol], unigrams: &[u32]) -> &Scores {
         let size = symbols.len() + LEAD;
         self.rows.clear();
         self.rows.extend(unigrams.iter().map(|value| value >> 1));

@@ -3,10 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use tutti_corpus::{Dictionary, Matches, Mention};
+
 use super::Segmenter;
 use super::alphabet::Alphabet;
-use super::cuts::{GRAPHEMES, RUNS, Rulings, SPACES};
+use super::cuts::{Rules, Rulings, beginnings, follow};
+use super::evidence::Evidence;
 use super::grams::Symbol;
+use super::margins::{Margins, Weights};
 use super::scoring::Scorer;
 use crate::chars::Kind;
 use crate::engine::SCALE;
@@ -21,8 +25,21 @@ pub struct Hints<'a> {
     pub proposed: Option<&'a [u32]>,
 }
 
+/// What guides the cuts. Of several dictionaries that have a word, the first speaks for it.
+#[derive(Clone, Copy, Default)]
+pub struct Guides<'a> {
+    /// Their entries are words wherever they stand.
+    pub forced: &'a [&'a Dictionary],
+    /// Their entries are evidence, which counts for less the longer the list is.
+    pub lexicons: &'a [&'a Dictionary],
+    /// As [`Hints::proposed`].
+    pub proposed: Option<&'a [u32]>,
+}
+
+/// One thread's buffers for cutting text into words.
 pub struct SegmentSession {
     segmenter: Arc<Segmenter>,
+    weights: Weights,
     moves: Moves,
     alphabet: Alphabet,
     /// The texts that wait, one after another. Each has an edge on both sides, and then a blank.
@@ -32,6 +49,10 @@ pub struct SegmentSession {
     cuts: Vec<Cut>,
     /// Where each text's characters are in those four.
     texts: Vec<Range<usize>>,
+    /// For the texts that a lexicon or a ban bears on: the first character, and what is to be weighed.
+    evidence: Vec<(usize, Evidence)>,
+    matches: Matches,
+    margins: Margins,
     scorer: Scorer,
     ends: Vec<u8>,
     /// Room for as many words as a text has characters.
@@ -39,10 +60,12 @@ pub struct SegmentSession {
 }
 
 impl SegmentSession {
+    /// It fills its caches as it meets characters.
     pub fn new(segmenter: Arc<Segmenter>) -> Self {
         let transitions = &segmenter.table.transitions;
         let weight = |from, to| (transitions.weights[transitions.pair(from, to)] * SCALE).round() as i16;
         Self {
+            weights: std::array::from_fn(|from| std::array::from_fn(|to| weight(from, to))),
             moves: Moves::new(weight),
             alphabet: Alphabet::new(&segmenter.table),
             segmenter,
@@ -51,6 +74,9 @@ impl SegmentSession {
             offsets: Vec::new(),
             cuts: Vec::new(),
             texts: Vec::new(),
+            evidence: Vec::new(),
+            matches: Matches::default(),
+            margins: Margins::default(),
             scorer: Scorer::new(),
             ends: Vec::new(),
             found: Vec::new(),
@@ -64,6 +90,13 @@ impl SegmentSession {
         self.cut_queued(words, |_| {});
     }
 
+    /// As [`Self::cut`], with dictionaries.
+    pub fn cut_guided(&mut self, text: &str, guides: Guides, words: &mut Vec<Range<usize>>) {
+        words.clear();
+        self.queue_guided(text, guides);
+        self.cut_queued(words, |_| {});
+    }
+
     /// Appends the words of each text that waits, and tells `ended` where in `words` they end.
     /// Several sentences together are cut sooner than one by one.
     pub fn cut_queued(&mut self, words: &mut Vec<Range<usize>>, mut ended: impl FnMut(usize)) {
@@ -74,8 +107,17 @@ impl SegmentSession {
         }
         let scores = scorer.score(&segmenter.table, symbols, unigrams);
         found.resize(found.len().max(symbols.len()), 0..0);
+        let mut evidence = self.evidence.drain(..).peekable();
         for text in texts.drain(..) {
-            best_word_ends(&scores[text.start - 1..], &cuts[text.clone()], moves, ends);
+            let (scores, cuts) = (&scores[text.start - 1..], &mut cuts[text.clone()]);
+            if let Some((_, mut evidence)) = evidence.next_if(|(first, _)| *first == text.start) {
+                let margins = self.margins.find(scores, cuts, &self.weights);
+                evidence.choose(margins, cuts);
+                best_word_ends(scores, cuts, moves, ends);
+                evidence.break_banned(margins, ends);
+            } else {
+                best_word_ends(scores, cuts, moves, ends);
+            }
             // Written without a branch, because word ends cannot be predicted.
             let (mut start, mut count, found) = (0, 0, &mut found[..]);
             for ((&is_end, &end), symbol) in ends.iter().zip(&offsets[text.start + 1..]).zip(&symbols[text]) {
@@ -90,6 +132,59 @@ impl SegmentSession {
 
     /// Adds a text to those that wait.
     pub fn queue(&mut self, text: &str, hints: Hints) {
+        self.queue_weighed(text, hints, Guides::default());
+    }
+
+    /// As [`Self::queue`], with dictionaries. Empty ones cost nothing.
+    pub fn queue_guided(&mut self, text: &str, guides: Guides) {
+        if guides.forced.iter().chain(guides.lexicons).all(|dictionary| dictionary.is_empty()) {
+            return self.queue(text, Hints { fixed: &[], proposed: guides.proposed });
+        }
+        let mut matches = std::mem::take(&mut self.matches);
+        self.queue_weighed(
+            text,
+            Hints { fixed: matches.find(guides.forced, text), proposed: guides.proposed },
+            guides,
+        );
+        self.matches = matches;
+    }
+
+    /// `hints.fixed` is sorted if `guides` has a dictionary.
+    fn queue_weighed(&mut self, text: &str, hints: Hints, guides: Guides) {
+        let (Range { start: first, end }, rules) = self.spell(text);
+        let (symbols, offsets) = (&self.symbols[first..end], &self.offsets[first..=end]);
+        let mut rulings =
+            Rulings { segmenter: &self.segmenter, text, symbols, offsets, cuts: &mut self.cuts[first..] };
+        rulings.apply(rules);
+        for word in hints.fixed {
+            rulings.characters(word).into_iter().for_each(|word| rulings.keep_whole(word));
+        }
+        rulings.cuts.iter_mut().take(1).for_each(|first| *first = Cut::Forced);
+
+        let mut evidence = Evidence::default();
+        Mention::find(guides.forced, guides.lexicons, text, |bytes, mention| {
+            let next_fixed = hints.fixed.get(hints.fixed.partition_point(|fixed| fixed.end <= bytes.start));
+            let is_clear = next_fixed.is_none_or(|fixed| bytes.end <= fixed.start);
+            if let Some(word) =
+                rulings.characters(&bytes).filter(|word| is_clear && rulings.may_be_word(word))
+            {
+                if mention == Mention::Banned {
+                    rulings.loosen(word.clone());
+                }
+                evidence.add(word, mention);
+            }
+        });
+        let proposed = hints.proposed.map(|ends| beginnings(offsets, ends));
+        if !evidence.is_empty() {
+            evidence.proposed.extend(proposed.into_iter().flatten());
+            self.evidence.push((first, evidence));
+        } else if let Some(proposed) = proposed {
+            follow(rulings.cuts, proposed);
+        }
+    }
+
+    /// Appends a text's characters, with no ruling yet. Returns where they are, and the rulings that they call for.
+    fn spell(&mut self, text: &str) -> (Range<usize>, Rules) {
         let Self { segmenter, alphabet, symbols, unigrams, offsets, cuts, texts, .. } = self;
         let first = texts.last().map_or(1, |text| text.end + 3);
         let (end, edge, mut rules) = (first + text.chars().count(), alphabet.edge, 0);
@@ -108,27 +203,6 @@ impl SegmentSession {
         (unigrams[first - 1], unigrams[end], unigrams[end + 1]) = (edge.unigram(), edge.unigram(), 0);
         offsets[end] = text.len();
         texts.push(first..end);
-
-        let (offsets, cuts) = (&offsets[first..=end], &mut cuts[first..]);
-        let mut rulings = Rulings { symbols: &symbols[first..end], offsets, cuts };
-        if rules & RUNS != 0 {
-            rulings.join_runs(text, segmenter.unspaced);
-        }
-        if rules & GRAPHEMES != 0 {
-            rulings.join_graphemes(text);
-        }
-        if rules & SPACES != 0 {
-            rulings.part_at_spaces();
-        }
-        if let Some(ends) = hints.proposed {
-            rulings.follow(ends);
-        }
-        for word in hints.fixed.iter().filter(|word| word.start < word.end) {
-            if let [Ok(start), Ok(end)] = [word.start, word.end].map(|offset| offsets.binary_search(&offset))
-            {
-                rulings.keep_whole(start..end);
-            }
-        }
-        cuts.iter_mut().take(1).for_each(|first| *first = Cut::Forced);
+        (first..end, rules)
     }
 }
