@@ -4,6 +4,8 @@
 
 use multiversion::multiversion;
 
+use super::pointwise::add;
+
 const ROWS: usize = 4;
 const COLUMNS: usize = 16;
 /// How much of the shared dimension is packed at a time.
@@ -79,7 +81,7 @@ pub(crate) fn multiply_add(left: View<'_>, right: View<'_>, output: &mut [f32], 
             for (panel, column) in panels.chunks_exact(depth).zip((0..).step_by(COLUMNS)) {
                 let width = COLUMNS.min(right.columns - column);
                 for (row, sums) in (top..left.rows).zip(&tile(inputs, panel)) {
-                    super::add(&mut output[row * stride + column..][..width], sums);
+                    add(&mut output[row * stride + column..][..width], sums);
                 }
             }
         }
@@ -102,7 +104,7 @@ fn tile(inputs: &[[f32; ROWS]], panel: &[[f32; COLUMNS]]) -> [[f32; COLUMNS]; RO
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random;
+    use crate::kernel::random::random;
 
     #[test]
     fn it_equals_the_scalar_product_to_the_bit_in_every_layout() {

@@ -5,14 +5,15 @@ mod avx2;
 mod float;
 mod pointwise;
 mod quantised;
+#[cfg(test)]
+mod random;
+mod rounded;
 mod span;
+mod tile;
 
 pub(crate) use float::{View, multiply_add};
 pub(crate) use pointwise::{add, gelu, softmax, standardise, to_integer};
-pub(crate) use quantised::{Dense, QuantisedRows};
-
+pub(crate) use quantised::Dense;
 #[cfg(test)]
-pub(crate) fn random(count: usize, seed: u64) -> Vec<f32> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    (0..count).map(|_| rng.f32() * 2.0 - 1.0).collect()
-}
+pub(crate) use random::random;
+pub(crate) use rounded::QuantisedRows;

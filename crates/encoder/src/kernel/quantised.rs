@@ -3,46 +3,14 @@
 //! Weights have a scale for each output. Inputs have one for each span, which confines a transformer's outliers.
 
 use multiversion::multiversion;
-use serde::{Deserialize, Serialize};
 
-use super::span::{COLUMNS, InputSpan, ROWS, SPAN, WEIGHT_LIMIT, WeightSpan, padded, step_size, tile};
-use super::{View, to_integer};
+use super::float::View;
+use super::rounded::QuantisedRows;
+use super::span::{COLUMNS, InputSpan, ROWS, SPAN, WeightSpan, padded};
+use super::tile::tile;
 
 /// Rows rounded at a time, so that they stay in the second-level cache.
 const BLOCK: usize = 12 * ROWS;
-
-/// A layer as it is stored: one row of weights, a scale and a bias for each output.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct QuantisedRows {
-    pub weights: Vec<i8>,
-    pub scales: Vec<f32>,
-    pub biases: Vec<f32>,
-}
-
-impl QuantisedRows {
-    pub fn new(weights: &[f32], biases: Vec<f32>) -> Self {
-        let mut rounded = Vec::with_capacity(weights.len());
-        let rows = weights.chunks_exact(weights.len() / biases.len());
-        let scales = rows.map(|row| {
-            let spans = 0..row.len().div_ceil(SPAN);
-            let scale = spans.map(|index| step_size(&padded(row, index), WEIGHT_LIMIT)).fold(0.0, f32::max);
-            rounded.extend(row.iter().map(|weight| to_integer(weight / scale) as i8));
-            scale
-        });
-        Self { scales: scales.collect(), weights: rounded, biases }
-    }
-
-    pub fn outputs(&self) -> usize {
-        self.biases.len()
-    }
-
-    pub fn has_shape(&self, inputs: usize, outputs: usize) -> bool {
-        inputs.checked_mul(outputs) == Some(self.weights.len())
-            && !self.weights.is_empty()
-            && (self.scales.len(), self.biases.len()) == (outputs, outputs)
-            && self.scales.iter().chain(&self.biases).all(|value| value.is_finite())
-    }
-}
 
 /// A layer laid out for the kernel.
 pub(crate) struct Dense {
@@ -122,7 +90,7 @@ fn apply_block(layer: &Dense, tiles: &[InputSpan], output: &mut [f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random;
+    use crate::kernel::random::random;
 
     #[test]
     fn eight_bits_stay_close_to_floats_at_any_shape() {

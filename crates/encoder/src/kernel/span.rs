@@ -3,7 +3,7 @@
 //! A lane sums half of a span: the first two or the last two of every four values. Both factors' halves are
 //! scaled to a Euclidean length of at most 180, so by Cauchy and Schwarz the sum is at most 180² < 2¹⁵.
 
-use super::to_integer;
+use super::pointwise::to_integer;
 
 pub(super) const SPAN: usize = 128;
 pub(super) const ROWS: usize = 6;
@@ -14,7 +14,7 @@ pub(super) const INPUT_LIMIT: f32 = 127.0;
 /// Two products with unsigned inputs must fit in 16 bits too.
 pub(super) const WEIGHT_LIMIT: f32 = 63.0;
 /// Added to inputs, because the instruction takes them unsigned.
-const ZERO: i32 = 128;
+pub(super) const ZERO: i32 = 128;
 
 pub(super) type Tile = [[f32; COLUMNS]; ROWS];
 
@@ -77,57 +77,5 @@ impl WeightSpan {
             sums[1] += i32::from(four[2]) + i32::from(four[3]);
         }
         self.offsets[column] = sums.map(|sum| (-ZERO * sum) as i16);
-    }
-}
-
-pub(super) fn tile(inputs: &[InputSpan], weights: &[WeightSpan]) -> Tile {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(totals) = super::avx2::tile(inputs, weights) {
-        return totals;
-    }
-    portable_tile(inputs, weights)
-}
-
-fn portable_tile(inputs: &[InputSpan], weights: &[WeightSpan]) -> Tile {
-    let mut totals = Tile::default();
-    for (inputs, weights) in inputs.iter().zip(weights) {
-        for ((totals, row), scale) in totals.iter_mut().zip(&inputs.rows).zip(inputs.scales) {
-            let mut sums = [[0; 4]; COLUMNS];
-            for (four, step) in row.iter().zip(&weights.steps) {
-                for (sums, weights) in sums.iter_mut().zip(step) {
-                    for ((sum, &input), &weight) in sums.iter_mut().zip(four).zip(weights) {
-                        *sum += (i32::from(input) - ZERO) * i32::from(weight);
-                    }
-                }
-            }
-            for (total, sums) in totals.iter_mut().zip(sums) {
-                *total += sums.iter().sum::<i32>() as f32 * scale;
-            }
-        }
-    }
-    totals
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::{QuantisedRows, random};
-
-    /// Each row is also a column, or its negative: that makes the largest sums there can be.
-    #[test]
-    fn the_vector_tile_equals_the_portable_one_even_at_the_extremes() {
-        for seed in 0..40 {
-            let (mut inputs, mut weights) = (InputSpan::default(), WeightSpan::default());
-            for row in 0..ROWS {
-                let shape = |value: &f32| value.signum() * value.abs().powi((row * row) as i32);
-                let values: Vec<f32> = random(SPAN, seed * 8 + row as u64).iter().map(shape).collect();
-                inputs.set_row(row, &padded(&values, 0));
-                let rounded = padded(&QuantisedRows::new(&values, vec![0.0]).weights, 0);
-                weights.set_column(row, &rounded);
-                weights.set_column(COLUMNS - 1 - row, &rounded.map(|weight| -weight));
-            }
-            let (inputs, weights) = (vec![inputs; 3], vec![weights; 3]);
-            assert_eq!(tile(&inputs, &weights), portable_tile(&inputs, &weights));
-        }
     }
 }
