@@ -10,11 +10,13 @@ use tutti_corpus::TagId;
 use tutti_model::WordClasses;
 
 use super::features::{GROUP_LEVELS, group_keys};
-use super::train::WordCounts;
 use crate::grammar::Group;
 
 /// The count at which rare words with something in common form a group.
 const LEAST_POOL: f32 = 8.0;
+
+/// Words in order, each with its tags from the commonest.
+pub type WordCounts<'a> = Vec<(&'a str, Vec<(TagId, f32)>)>;
 
 pub type GroupKeys = [Option<u32>; GROUP_LEVELS];
 

@@ -5,9 +5,9 @@ use tutti_corpus::TagId;
 use tutti_model::{Example, TrainingData};
 
 use super::features::word_features;
-use super::groups::form_groups;
+use super::groups::{WordCounts, form_groups};
 use super::guesser::{Sample, StoredGuesser};
-use super::{COST_STEPS, StoredLexicon, likely_tags};
+use super::stored::{COST_STEPS, StoredLexicon, likely_tags};
 use crate::grammar::Group;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,9 +30,6 @@ impl LexiconSettings {
             .collect()
     }
 }
-
-/// Words in order, each with its tags from the commonest.
-pub type WordCounts<'a> = Vec<(&'a str, Vec<(TagId, f32)>)>;
 
 fn count_words<'a>(
     sentences: &[(&'a Example, f32)],
