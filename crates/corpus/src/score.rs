@@ -3,25 +3,33 @@
 
 mod align;
 mod brackets;
+mod multiword;
+mod side;
 
 use serde::Serialize;
 
 use crate::Sentence;
-use align::Side;
+pub use align::TextMismatch;
+use side::Word;
 
 /// How many items of one kind each side has, and how many of them agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Counts {
+    /// Items that both sides have.
     pub correct: usize,
+    /// Items in gold.
     pub gold: usize,
+    /// Items in the prediction.
     pub predicted: usize,
 }
 
 impl Counts {
+    /// The share of predicted items that are right.
     pub fn precision(self) -> f64 {
         percent(self.correct, self.predicted)
     }
 
+    /// The share of gold items that were found.
     pub fn recall(self) -> f64 {
         percent(self.correct, self.gold)
     }
@@ -39,28 +47,26 @@ fn percent(part: usize, whole: usize) -> f64 {
 /// A score is `None` if either side lacks what it measures.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Scores {
+    /// Sentences that start and end at the same characters.
     pub sentences: Counts,
+    /// Words that are aligned with each other.
     pub words: Counts,
+    /// Aligned words with the same UPOS.
     pub upos: Option<Counts>,
+    /// Aligned words with the same XPOS.
     pub xpos: Option<Counts>,
+    /// Aligned words whose heads are aligned too.
     pub uas: Option<Counts>,
-    /// Subtypes of relations are ignored.
+    /// Those of `uas` with the same relation. Subtypes of relations are ignored.
     pub las: Option<Counts>,
     /// Labelled phrases, but for the root wrapper. Punctuation counts as any other word.
     pub brackets: Option<Counts>,
 }
 
-/// The two sides do not spell the same text.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the texts differ: gold has {gold}, and the prediction has {predicted}")]
-pub struct TextMismatch {
-    gold: String,
-    predicted: String,
-}
-
+/// The two sides must spell the same text, by their words or else by their multiword tokens.
 pub fn score(gold: &[Sentence], predicted: &[Sentence]) -> Result<Scores, TextMismatch> {
-    let (gold, predicted) = (Side::new(gold), Side::new(predicted));
-    let partners = align::partners(&gold, &predicted)?;
+    let (gold, predicted) = align::sides(gold, predicted)?;
+    let partners = align::partners(&gold.words, &predicted.words);
     let pairs = || {
         partners
             .iter()
@@ -69,7 +75,7 @@ pub fn score(gold: &[Sentence], predicted: &[Sentence]) -> Result<Scores, TextMi
     };
     let words = Counts { correct: pairs().count(), gold: gold.words.len(), predicted: predicted.words.len() };
     // A word that gold leaves unlabelled counts on neither side.
-    let measure = |has: fn(&align::Word) -> bool, agree: &dyn Fn(&align::Word, &align::Word) -> bool| {
+    let measure = |has: fn(&Word) -> bool, agree: &dyn Fn(&Word, &Word) -> bool| {
         (gold.words.iter().any(has) && predicted.words.iter().any(has)).then(|| Counts {
             correct: pairs()
                 .filter(|(gold, predicted)| has(gold) && has(predicted) && agree(gold, predicted))
@@ -78,7 +84,7 @@ pub fn score(gold: &[Sentence], predicted: &[Sentence]) -> Result<Scores, TextMi
             predicted: words.predicted - pairs().filter(|(gold, _)| !has(gold)).count(),
         })
     };
-    let same_head = |gold: &align::Word, predicted: &align::Word| match gold.head {
+    let same_head = |gold: &Word, predicted: &Word| match gold.head {
         Some(head) => predicted.head.is_some() && partners.get(head) == Some(&predicted.head),
         None => predicted.head.is_none(),
     };

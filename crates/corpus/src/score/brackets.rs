@@ -1,6 +1,6 @@
 //! Lists the labelled phrases of a side's trees.
 
-use super::align::{Side, Span, Word, span_of};
+use super::side::{Side, Span, Word, span_of};
 use crate::Tree;
 
 /// `None` if the side has no tree.
