@@ -7,7 +7,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-pub use entry::read_entries;
+pub use entry::{Entry, read_dictionary, read_entries};
 pub use matches::Matches;
 
 use crate::{Encoding, Error, fold_char};

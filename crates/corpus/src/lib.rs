@@ -18,6 +18,7 @@ mod tree;
 pub use atomic::write_atomically;
 pub use blocks::{Block, Blocks, InputFormat, Passage};
 pub use dictionary::{Dictionary, Matches, read_entries};
+pub use dictionary::{Entry, read_dictionary};
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
 pub use format::{

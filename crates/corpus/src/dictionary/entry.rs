@@ -1,29 +1,100 @@
-//! Reads the lines of a dictionary file.
+//! Reads a dictionary file, as people type it or a spreadsheet saves it.
+
+mod cells;
+mod fields;
+mod frequency;
+mod header;
+mod layout;
+mod spaced;
+mod tags;
 
 use std::path::Path;
 
+pub use fields::Entry;
+use layout::Layout;
+use tags::Tags;
+
 use super::Dictionary;
 use crate::error::excerpt;
-use crate::sentence::is_unspaced_script;
 use crate::{Encoding, Error, LineReader};
 
-/// Gives `add` each word and its tag, from lines of `word [frequency] [tag]`. Frequencies are not used.
+/// How many rows are looked at to tell the layout.
+const SAMPLE_ROWS: usize = 100;
+/// How many lines a quoted cell may span, so that a lost quote cannot swallow the file.
+const CELL_LINES: usize = 50;
+
+/// Gives `add` each entry in order. A line that cannot be understood, or that `add` refuses, is an error.
+///
+/// `is_model_tag` helps to tell a tag from the last part of a word, where only a space or a slash parts them.
+pub fn read_dictionary(
+    path: &Path,
+    encoding: Option<Encoding>,
+    is_model_tag: &dyn Fn(&str) -> bool,
+    mut add: impl FnMut(Entry) -> Result<(), String>,
+) -> Result<(), Error> {
+    let mut lines = LineReader::open(path, encoding)?;
+    let mut sample = Vec::new();
+    while sample.len() < SAMPLE_ROWS
+        && let Some(line) = lines.next_line()?
+    {
+        if !is_blank_or_comment(line) {
+            let line = line.to_owned();
+            sample.push((lines.line_number(), line));
+        }
+    }
+    let malformed = |(line, cause)| Error::malformed(path, line, cause);
+    let layout = Layout::of(&sample, Tags(is_model_tag)).map_err(malformed)?;
+    let mut add = |entry: Entry| {
+        check(entry.word, entry.tag)?;
+        // Nobody can see one, and the entry would never match.
+        match [entry.word, entry.tag.unwrap_or("")].into_iter().find(|text| text.contains(char::is_control)) {
+            Some(text) => Err(format!("{} holds a control character", excerpt(text))),
+            None => add(entry),
+        }
+    };
+
+    // The first line and the text of a row whose quote is still open.
+    let mut open: Option<(usize, String)> = None;
+    let mut take = |number: usize, line: &str| {
+        let joined = open.take().map(|(first, text)| (first, text + "\n" + line));
+        let (first, row) = joined.as_ref().map_or((number, line), |(first, text)| (*first, text));
+        if layout.goes_on(first, row) && number - first < CELL_LINES {
+            open = Some((first, row.to_owned()));
+            return Ok(());
+        }
+        layout.read(first, row, &mut add).map_err(|cause| malformed((first, cause)))
+    };
+    sample.iter().try_for_each(|(number, line)| take(*number, line))?;
+    let mut number = lines.line_number();
+    while let Some(line) = lines.next_line()? {
+        number += 1;
+        if !is_blank_or_comment(line) {
+            take(number, line)?;
+        }
+    }
+    open.map_or(Ok(()), |(first, _)| Err(malformed((first, cells::UNCLOSED.into()))))
+}
+
+/// [`read_dictionary`] without frequencies, for a caller with no model: any run of capitals counts as a tag.
 pub fn read_entries(
     path: &Path,
     encoding: Option<Encoding>,
     mut add: impl FnMut(&str, Option<&str>) -> Result<(), String>,
 ) -> Result<(), Error> {
-    let mut lines = LineReader::open(path, encoding)?;
-    while let Some(line) = lines.next_line()? {
-        if !line.is_empty() {
-            let added = parse(line.trim_start())
-                .and_then(|(word, tag)| check(word, tag).and_then(|()| add(word, tag)));
-            added.map_err(|cause| lines.error(cause))?;
-        }
-    }
-    Ok(())
+    let is_capitals = |tag: &str| tag.bytes().all(|byte| byte.is_ascii_uppercase() || b"+$".contains(&byte));
+    read_dictionary(path, encoding, &is_capitals, |entry| add(entry.word, entry.tag))
 }
 
+/// The fence around a pasted list is no entry either.
+/// `#` is also a word, and starts hashtags, so a comment needs a space and then no frequency.
+fn is_blank_or_comment(line: &str) -> bool {
+    let first_word = line.strip_prefix("# ").and_then(|rest| rest.split_whitespace().next());
+    line.is_empty()
+        || line.starts_with("```")
+        || first_word.is_some_and(|word| frequency::typed(word).is_none() && !header::is_name(word))
+}
+
+/// Refuses a word or a tag that no dictionary may hold.
 pub(super) fn check(word: &str, tag: Option<&str>) -> Result<(), String> {
     let is_long =
         |text: &str| text.len() > Dictionary::ENTRY_LIMIT && text.chars().count() > Dictionary::ENTRY_LIMIT;
@@ -39,74 +110,5 @@ pub(super) fn check(word: &str, tag: Option<&str>) -> Result<(), String> {
             Err(format!("the tag {} holds white space", excerpt(tag)))
         }
         _ => Ok(()),
-    }
-}
-
-fn parse(line: &str) -> Result<(&str, Option<&str>), String> {
-    if let Some((word, rest)) = line.split_once('\t') {
-        let mut fields = rest.split_whitespace().peekable();
-        fields.next_if(|field| is_frequency(field));
-        return match (fields.next(), fields.next()) {
-            (tag, None) => Ok((word.trim_end(), tag)),
-            _ => Err(format!("expected a word, then at most a frequency and a tag, found {}", excerpt(line))),
-        };
-    }
-    Ok(match last_field(line) {
-        Some((word, field)) if is_frequency(field) => (word, None),
-        Some((rest, field)) => {
-            let counted = last_field(rest).filter(|(_, field)| is_frequency(field)).map(|(word, _)| word);
-            let word = counted.unwrap_or(rest);
-            if is_tag(word, counted.is_some(), field) { (word, Some(field)) } else { (line, None) }
-        }
-        None => (line, None),
-    })
-}
-
-fn last_field(text: &str) -> Option<(&str, &str)> {
-    text.rsplit_once(char::is_whitespace).map(|(rest, field)| (rest.trim_end(), field))
-}
-
-fn is_frequency(field: &str) -> bool {
-    field.starts_with(|character: char| character.is_ascii_digit()) && field.parse::<f64>().is_ok()
-}
-
-/// A word may hold spaces, so a last field that reads like more of it, as in `Blue Fox`, is no tag.
-fn is_tag(word: &str, has_frequency: bool, field: &str) -> bool {
-    let has = |test: fn(&u8) -> bool| field.as_bytes().iter().any(test);
-    let is_lowercase_tag = !has(u8::is_ascii_uppercase) && (has_frequency || field.len() <= 4);
-    if word.ends_with(is_unspaced_script) {
-        has_frequency || field.is_ascii()
-    } else {
-        field.is_ascii() && (is_lowercase_tag || !has(u8::is_ascii_lowercase))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse;
-
-    #[test]
-    fn the_word_is_told_from_its_frequency_and_tag() {
-        for (line, word, tag) in [
-            ("奶茶", "奶茶", None),
-            ("奶茶 30", "奶茶", None),
-            ("奶茶  30  n", "奶茶", Some("n")),
-            ("奶茶\u{A0}3\u{3000}n", "奶茶", Some("n")),
-            ("奶茶 Na", "奶茶", Some("Na")),
-            ("奶茶 3 飲料", "奶茶", Some("飲料")),
-            ("奶茶\t3\tNN", "奶茶", Some("NN")),
-            ("Blue Fox咖啡", "Blue Fox咖啡", None),
-            ("Blue Fox咖啡 5 nz", "Blue Fox咖啡", Some("nz")),
-            ("Blue Fox", "Blue Fox", None),
-            ("Blue Fox NNP", "Blue Fox", Some("NNP")),
-            ("C++ nz", "C++", Some("nz")),
-            ("machine learning", "machine learning", None),
-            ("iPhone 15 Pro", "iPhone 15 Pro", None),
-            ("Windows 10\tNNP", "Windows 10", Some("NNP")),
-            ("iced tea 1", "iced tea", None),
-            ("2024", "2024", None),
-        ] {
-            assert_eq!(parse(line), Ok((word, tag)));
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! The crate as the others use it.
 
 mod dictionary;
+mod dictionary_files;
 mod formats;
 mod input;
 mod properties;
@@ -28,6 +29,16 @@ fn file(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     file
+}
+
+/// A file of the real corpora, if `TUTTI_DATA` names their folder.
+fn data(relative: &str) -> Option<std::path::PathBuf> {
+    let folder = std::env::var_os("TUTTI_DATA");
+    if folder.is_none() {
+        // The test harness would hide `eprintln!`.
+        let _ = io::Write::write_all(&mut io::stderr(), b"skipped: TUTTI_DATA is not set\n");
+    }
+    folder.map(|folder| std::path::Path::new(&folder).join(relative))
 }
 
 /// CoNLL-U from rows with spaces for tabs; `~` is a space inside a column.
