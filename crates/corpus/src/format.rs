@@ -1,11 +1,19 @@
-//! The treebank formats: CoNLL-U, word/TAG and Penn brackets.
+//! The treebank formats. CoNLL-U, word/TAG and Penn brackets are read and written; the rest are only read.
 
+mod characters;
+mod columns;
 mod conllu;
+mod detect;
+mod items;
 mod penn;
+mod peoples_daily;
+mod shape;
 mod slash;
+mod words;
 
 use std::path::Path;
 
+pub use conllu::looks_like_conllu;
 pub(crate) use conllu::{Row, write_new_rows, write_rows_over};
 pub use conllu::{read_conllu_words, write_conllu};
 pub use penn::{escape_brackets, unescape_brackets, write_tree};
@@ -17,43 +25,36 @@ use crate::{Encoding, Error, LineReader, Sentence};
 /// The most words in a sentence whose words are given.
 pub const WORD_LIMIT: usize = 100_000;
 
+/// A format that tutti both reads and writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// Ten columns for each word.
     Conllu,
+    /// A sentence a line, as `word/TAG`.
     Slash,
+    /// Bracketed trees.
     Penn,
 }
 
 impl Format {
     /// Every sentence in the text. A tree with no words, such as `(())`, gives none.
     pub fn parse(self, text: &str) -> Result<Vec<Sentence>, Error> {
-        self.read(&mut LineReader::from_text(text))
-    }
-
-    fn read(self, lines: &mut LineReader) -> Result<Vec<Sentence>, Error> {
-        let mut sentences = match self {
+        let lines = &mut LineReader::from_text(text);
+        let sentences = match self {
             Self::Conllu => conllu::read(lines),
-            Self::Slash => slash::read(lines),
+            Self::Slash => slash::read(lines, b'/'),
             Self::Penn => penn::read(lines),
-        }?;
-        // With no SpaceAfter anywhere, the file does not record spacing.
-        if sentences.iter().flat_map(|sentence| &sentence.tokens).all(|token| token.space_after) {
-            sentences.iter_mut().for_each(Sentence::guess_spacing);
-        }
-        Ok(sentences)
+        };
+        sentences.map(with_spacing)
     }
+}
 
-    fn of_first_line(line: &str) -> Self {
-        let has_columns =
-            line.split_once('\t').is_some_and(|(id, _)| id.starts_with(|c: char| c.is_ascii_digit()));
-        match line.trim_start().chars().next() {
-            _ if line.split_whitespace().all(|item| item.contains('/')) => Self::Slash,
-            Some('(' | '<') => Self::Penn,
-            Some('#') => Self::Conllu,
-            _ if has_columns => Self::Conllu,
-            _ => Self::Slash,
-        }
+/// With no SpaceAfter anywhere, the file does not record spacing.
+fn with_spacing(mut sentences: Vec<Sentence>) -> Vec<Sentence> {
+    if sentences.iter().flat_map(|sentence| &sentence.tokens).all(|token| token.space_after) {
+        sentences.iter_mut().for_each(Sentence::guess_spacing);
     }
+    sentences
 }
 
 /// Whether the name ends in `.conllu` or `.conllu.gz`.
@@ -61,18 +62,21 @@ pub fn is_conllu_path(path: &Path) -> bool {
     path.to_string_lossy().to_ascii_lowercase().trim_end_matches(".gz").ends_with(".conllu")
 }
 
-/// Reads a treebank in any [`Format`], told by its name or its first line. Every sentence has a word.
+/// Reads a corpus in whichever layout most of its lines have; a name that ends in `.conllu` settles it.
+///
+/// Every sentence has a word. Words with no tags have empty labels.
 /// Either all of a sentence's words have arcs, which form a tree with one root, or none has.
 pub fn read_treebank(path: &Path, encoding: Option<Encoding>) -> Result<Vec<Sentence>, Error> {
     let mut lines = LineReader::open(path, encoding)?;
-    while let Some(line) = lines.next_line()? {
-        if !line.is_empty() {
-            let format = if is_conllu_path(path) { Format::Conllu } else { Format::of_first_line(line) };
-            lines.repeat_line();
-            return format.read(&mut lines);
-        }
+    if is_conllu_path(path) {
+        return conllu::read(&mut lines).map(with_spacing);
     }
-    Ok(Vec::new())
+    // A pipe cannot be read twice, and the text is small beside the sentences made of it.
+    let mut text = String::new();
+    while let Some(line) = lines.next_line()? {
+        text.extend([line, "\n"]);
+    }
+    detect::read(&text).map(with_spacing).map_err(|error| error.in_file(path))
 }
 
 fn too_many_words() -> String {

@@ -21,6 +21,7 @@ pub use dictionary::{Dictionary, Matches, read_entries};
 pub use dictionary::{Entry, read_dictionary};
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
+pub use format::looks_like_conllu;
 pub use format::{
     Format, SlashEndings, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank,
     unescape_brackets, write_conllu, write_slash, write_tree,

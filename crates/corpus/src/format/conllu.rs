@@ -1,9 +1,12 @@
 //! CoNLL-U. Ranges, empty nodes, comments and unused columns pass from reader to writer unchanged.
 
 mod read;
+mod sniff;
 mod write;
 
 pub(super) use read::read;
 pub use read::read_conllu_words;
+pub use sniff::looks_like_conllu;
+pub(super) use sniff::{is_id, is_standard_comment};
 pub use write::write_conllu;
 pub(crate) use write::{Row, write_new_rows, write_rows_over};

@@ -1,33 +1,15 @@
 //! A sentence a line, as `word/TAG` items between spaces. The tag is the XPOS.
 
-use super::{WORD_LIMIT, or_blank, push_unspaced, too_many_words};
-use crate::error::excerpt;
+use super::items::{read_lines, token, word_and_tag};
+use super::{or_blank, push_unspaced};
 use crate::kernels::{count_spaces, push_short};
-use crate::{Error, Label, LineReader, Sentence, TagId, TagSet, Token};
+use crate::{Error, Label, LineReader, Sentence, TagId, TagSet};
 
-pub(super) fn read(lines: &mut LineReader) -> Result<Vec<Sentence>, Error> {
-    let mut sentences = Vec::new();
-    while let Some(line) = lines.next_line()? {
-        let mut tokens = parse_line(line).map_err(|cause| lines.error(cause))?;
-        tokens.iter_mut().for_each(|token| token.line = lines.line_number());
-        if !tokens.is_empty() {
-            sentences.push(Sentence { tokens, ..Sentence::default() });
-        }
-    }
-    Ok(sentences)
-}
-
-fn parse_line(line: &str) -> Result<Vec<Token>, String> {
-    let parse_item = |(index, item): (usize, &str)| {
-        // The last character belongs to the tag even if it is a slash, as in `///`.
-        let slash = item.as_bytes()[..item.len() - 1].iter().rposition(|&byte| byte == b'/');
-        match slash {
-            _ if index == WORD_LIMIT => Err(too_many_words()),
-            Some(at @ 1..) => Ok(Token::new(&item[..at], Label::new("", &item[at + 1..]), 0)),
-            _ => Err(format!("expected word/TAG, found {}", excerpt(item))),
-        }
-    };
-    line.split_whitespace().enumerate().map(parse_item).collect()
+/// `mark` parts a word from its tag: a slash, or the underscore of `word_TAG`.
+pub(super) fn read(lines: &mut LineReader, mark: u8) -> Result<Vec<Sentence>, Error> {
+    read_lines(lines, |line| {
+        line.split_whitespace().map(|item| word_and_tag(item, mark).map(token)).collect()
+    })
 }
 
 /// Appends the sentence as one line.

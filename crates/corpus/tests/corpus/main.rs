@@ -1,5 +1,7 @@
 //! The crate as the others use it.
 
+mod any_input;
+mod corpora;
 mod dictionary;
 mod dictionary_files;
 mod formats;

@@ -64,7 +64,8 @@ impl Block {
             return Ok(());
         }
         if let Some((word, node)) = id.split_once('.') {
-            return number(word).and(number(node)).map(drop);
+            // A spreadsheet's `1.0` would turn every word into an empty node.
+            return number(word).and(number(if node == "0" { "" } else { node })).map(drop);
         }
         let expected = self.sentence.tokens.len() + 1;
         match number(id)? {
@@ -80,7 +81,8 @@ impl Block {
         } else {
             None
         };
-        self.sentence.tokens.push(Token { arc, space_after, ..Token::new(form, Label::new(upos, xpos), 0) });
+        let label = Label::new(upos.trim(), xpos.trim());
+        self.sentence.tokens.push(Token { arc, space_after, ..Token::new(form, label, 0) });
         Ok(())
     }
 }
