@@ -9,28 +9,43 @@ use tutti_corpus::{Encoding, Label, Sentence, TagId, TagSet, Token, fold, read_t
 use crate::spacing::spaces;
 use crate::{Example, TrainError};
 
-/// `examples[i]` was made from `sentences[i]`.
+/// The sentences to learn from. `examples[i]` was made from `sentences[i]`.
 pub struct Treebank {
+    /// The labels, from the commonest. If no file has tags, it is the one empty label.
     pub tag_set: TagSet,
+    /// As read, with missing labels filled in.
     pub sentences: Vec<Sentence>,
+    /// The same, folded and numbered.
     pub examples: Vec<Example>,
+    /// For the segmenter alone: the words and spacing of files with no tags, when other files have some.
+    pub untagged: Vec<Example>,
     /// Sentences left out because nothing tells what one of their words is.
     pub unlabelled: usize,
 }
 
 impl Treebank {
+    /// Joins files of any layouts. If none has tags, all their words get the one empty label.
     pub fn read<P: AsRef<Path>>(paths: &[P], encoding: Option<Encoding>) -> Result<Self, TrainError> {
-        let mut sentences = Vec::new();
+        let (mut tagged, mut untagged) = (Vec::new(), Vec::new());
         for path in paths.iter().map(AsRef::as_ref) {
             let read = read_treebank(path, encoding).map_err(|error| TrainError(error.to_string()))?;
-            if read.iter().flat_map(|sentence| &sentence.tokens).all(|token| token.label.is_empty()) {
-                return Err(TrainError(format!("{}: there is no tagged word to learn from", path.display())));
+            if read.is_empty() {
+                return Err(TrainError(format!("{}: there is no word to learn from", path.display())));
             }
-            sentences.extend(read);
+            let has_tags =
+                read.iter().flat_map(|sentence| &sentence.tokens).any(|token| !token.label.is_empty());
+            if has_tags { &mut tagged } else { &mut untagged }.extend(read);
         }
-        Self::new(sentences)
+        if tagged.is_empty() && !untagged.is_empty() {
+            return Ok(Self::with_labels(vec![Label::default()], untagged, 0));
+        }
+        let mut treebank = Self::new(tagged)?;
+        let bare = |Example { words, space_after, .. }| Example { words, space_after, ..Example::default() };
+        treebank.untagged = treebank.encode(&untagged).into_iter().map(bare).collect();
+        Ok(treebank)
     }
 
+    /// From sentences of which at least one has every word tagged.
     pub fn new(mut sentences: Vec<Sentence>) -> Result<Self, TrainError> {
         complete_labels(&mut sentences);
         let read = sentences.len();
@@ -46,9 +61,15 @@ impl Treebank {
             )));
         }
         let unlabelled = read - sentences.len();
-        let mut treebank = Self { tag_set: TagSet::new(labels), sentences, examples: Vec::new(), unlabelled };
+        Ok(Self::with_labels(labels, sentences, unlabelled))
+    }
+
+    fn with_labels(labels: Vec<Label>, sentences: Vec<Sentence>, unlabelled: usize) -> Self {
+        let tag_set = TagSet::new(labels);
+        let mut treebank =
+            Self { tag_set, sentences, examples: Vec::new(), untagged: Vec::new(), unlabelled };
         treebank.examples = treebank.encode(&treebank.sentences);
-        Ok(treebank)
+        treebank
     }
 
     /// Other sentences in this treebank's terms. A label outside its set becomes `TagId::MAX`.
@@ -135,5 +156,38 @@ mod tests {
         assert_eq!(treebank.tag_set.labels(), [Label::new("NOUN", "NN"), Label::new("NOUN", "NNS")]);
         assert_eq!(treebank.examples[1].tags, [1, 0, 0]);
         assert_eq!(treebank.unlabelled, 1);
+    }
+
+    fn read(texts: &[&str]) -> Result<Treebank, TrainError> {
+        let folder = tempfile::tempdir().unwrap();
+        let paths: Vec<_> = (0..texts.len()).map(|number| folder.path().join(number.to_string())).collect();
+        paths.iter().zip(texts).for_each(|(path, text)| std::fs::write(path, text).unwrap());
+        Treebank::read(&paths, None)
+    }
+
+    #[test]
+    fn files_with_no_tags_are_kept_apart_from_a_treebank() {
+        let treebank = read(&["他們 用 Blue Fox\n", "他们/PN 用/VV\n", "奶\tB\n茶\tE\n"]).unwrap();
+        assert_eq!((treebank.tag_set.len(), treebank.examples.len(), treebank.unlabelled), (2, 1, 0));
+        let [words, characters] = &treebank.untagged[..] else { panic!("expected two sentences") };
+        assert_eq!(words.words, ["他们", "用", "Blue", "Fox"]);
+        assert_eq!(words.space_after, [false, false, true, false]);
+        assert_eq!(characters.words, ["奶茶"]);
+        assert!(words.tags.is_empty() && characters.tags.is_empty());
+    }
+
+    #[test]
+    fn words_alone_all_get_the_empty_label() {
+        let treebank = read(&["他們 喝 茶\n", "好 喝\n"]).unwrap();
+        assert_eq!(treebank.tag_set.labels(), [Label::default()]);
+        let tags: Vec<_> = treebank.examples.iter().map(|example| example.tags.as_slice()).collect();
+        assert_eq!(tags, [&[0, 0, 0][..], &[0, 0]]);
+        assert_eq!((treebank.sentences.len(), treebank.untagged.len()), (2, 0));
+    }
+
+    #[test]
+    fn an_empty_file_is_refused() {
+        let TrainError(message) = read(&["茶/NN\n", "\n"]).err().unwrap();
+        assert!(message.ends_with("1: there is no word to learn from"), "{message}");
     }
 }
