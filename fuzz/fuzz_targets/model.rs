@@ -2,40 +2,59 @@
 
 #![no_main]
 
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use tutti_corpus::TagSet;
 use tutti_dep::Dep;
 use tutti_latent::{Hmm, Pcfg};
-use tutti_linear::{Hints, Linear, SegmentSession, Segmenter};
-use tutti_model::{Query, Stored, Tagger, TrainError, TrainingData, Treebank, WordClasses, decode, encode};
+use tutti_linear::{Hints, Linear, LinearTagger, SegmentSession, Segmenter, TagSession};
+use tutti_model::{Analysis, Bundle, Query, Tagger, WordClasses, decode};
 
 const WORDS: [&str; 8] = ["他們", "買", "的", "𠮷書", "x300", "很", "好", "。"];
 
-struct Originals {
+#[derive(Clone, Copy)]
+enum Family {
+    Segmenter,
+    Linear,
+    Stacker,
+    Hmm,
+    Pcfg,
+    Dep,
+}
+
+/// Taken from a bundle of each format. In format 2, `segmenter.bin` and `fast.bin` are lean.
+const FILES: [(&str, Family); 7] = [
+    ("segmenter.bin", Family::Segmenter),
+    ("linear.bin", Family::Linear),
+    ("fast.bin", Family::Linear),
+    ("stacker.bin", Family::Stacker),
+    ("hmm.bin", Family::Hmm),
+    ("pcfg.bin", Family::Pcfg),
+    ("dep.bin", Family::Dep),
+];
+
+struct Seed {
+    family: Family,
+    unpacked: Vec<u8>,
     tag_set: TagSet,
-    unpacked: [Vec<u8>; 5],
+    classes: Arc<WordClasses>,
 }
 
-static ORIGINALS: LazyLock<Originals> = LazyLock::new(|| {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/tiny.conllu");
-    let treebank = Treebank::read(&[path], None).expect("the fixture is valid");
-    let gold: Vec<_> = treebank.examples.iter().take(6).collect();
-    let (tag_set, classes) = (&treebank.tag_set, &WordClasses::default());
-    let data = TrainingData { tag_set, gold: &gold, silver: &[], classes, seed: 1, progress: &|_| {} };
-    let unpacked = [
-        unpack(Segmenter::train(&data, &Default::default(), &Default::default())),
-        unpack(Linear::train(&data, &Default::default())),
-        unpack(Hmm::train(&data, &Default::default())),
-        unpack(Pcfg::train(&data, &Default::default())),
-        unpack(Dep::train(&data, &Default::default())),
-    ];
-    Originals { tag_set: tag_set.clone(), unpacked }
+static SEEDS: LazyLock<Vec<Seed>> = LazyLock::new(|| {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures");
+    let seeds = |name| {
+        let bundle = Bundle::open(&fixtures.join(name)).expect("the fixture is valid");
+        FILES.map(|(file, family)| Seed {
+            family,
+            unpacked: zstd::decode_all(&*bundle.bytes(file).expect("the fixture is whole"))
+                .expect("one frame"),
+            tag_set: bundle.tag_set().clone(),
+            classes: bundle.classes().expect("the fixture is whole"),
+        })
+    };
+    ["format-1", "format-2"].into_iter().flat_map(seeds).collect()
 });
-
-fn unpack(model: Result<impl Stored, TrainError>) -> Vec<u8> {
-    zstd::decode_all(encode(&model.expect("the fixture trains")).as_slice()).expect("a model is one frame")
-}
 
 /// The place is counted from either end, and small numbers are likelier: sizes and settings lie at the ends.
 fn edit(bytes: &mut Vec<u8>, [kind, low, high, value]: [u8; 4]) {
@@ -59,23 +78,39 @@ fn tag(tagger: Box<dyn Tagger>, tags: usize) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&ORIGINALS); }, |input: &[u8]| {
-    let Some((family, edits)) = input.split_first() else { return };
-    let Originals { tag_set, unpacked } = &*ORIGINALS;
-    let family = usize::from(*family) % unpacked.len();
-    let mut bytes = unpacked[family].clone();
+/// Every worker that the model lists votes, but for the second.
+fn stack(tagger: Arc<LinearTagger>, tags: usize) {
+    let vote = |worker: usize| Analysis {
+        tags: (0..WORDS.len()).map(|word| (word * worker % tags) as u16).collect(),
+        confidences: vec![0.9; WORDS.len()],
+        ..Analysis::default()
+    };
+    let answers: Vec<_> =
+        (0..tagger.stacked().len()).map(|worker| (worker != 1).then(|| vote(worker))).collect();
+    let votes: Vec<_> = answers.iter().map(Option::as_ref).collect();
+    let analysis = TagSession::new(tagger).analyse(&WORDS, &[], &votes);
+    assert_eq!(analysis.tags.len(), WORDS.len());
+    assert!(analysis.tags.iter().all(|&tag| usize::from(tag) < tags));
+}
+
+libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SEEDS); }, |input: &[u8]| {
+    let Some((seed, edits)) = input.split_first() else { return };
+    let Seed { family, unpacked, tag_set, classes } = &SEEDS[usize::from(*seed) % SEEDS.len()];
+    let mut bytes = unpacked.clone();
     edits.as_chunks().0.iter().for_each(|&change| edit(&mut bytes, change));
     let file = zstd::bulk::compress(&bytes, -5).expect("compressing in memory does not fail");
-    let (tags, classes) = (tag_set.len(), Arc::default());
-    let _ = match family {
-        0 => decode::<Segmenter>(&file, tags).map(|segmenter| {
+    let (tags, classes) = (tag_set.len(), classes.clone());
+    let outcome = match family {
+        Family::Segmenter => decode::<Segmenter>(&file, tags).map(|segmenter| {
             let (text, mut words) = (WORDS.concat(), Vec::new());
             SegmentSession::new(Arc::new(segmenter)).cut(&text, Hints::default(), &mut words);
             assert_eq!(words.into_iter().map(|word| &text[word]).collect::<String>(), text);
         }),
-        1 => decode::<Linear>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
-        2 => decode::<Hmm>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
-        3 => decode::<Pcfg>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
-        _ => decode::<Dep>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
+        Family::Linear => decode::<Linear>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
+        Family::Stacker => decode::<Linear>(&file, tags).map(|model| stack(LinearTagger::new(model, classes), tags)),
+        Family::Hmm => decode::<Hmm>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
+        Family::Pcfg => decode::<Pcfg>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
+        Family::Dep => decode::<Dep>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
     };
+    assert!(outcome.is_ok() || bytes != *unpacked, "a seed that is refused unedited tests nothing");
 });
