@@ -8,7 +8,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-pub use entry::read_entries;
+pub use entry::{Entry, read_dictionary, read_entries};
 pub use matches::Matches;
 pub(crate) use matches::spans_end;
 pub use mentions::Mention;

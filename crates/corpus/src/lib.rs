@@ -22,9 +22,11 @@ pub use blocks::{Block, Blocks, InputFormat, Passage};
 pub use clean::CleanText;
 pub use dictionary::Mention;
 pub use dictionary::{Dictionary, Matches, read_entries};
+pub use dictionary::{Entry, read_dictionary};
 pub use emoji::is_emoji;
 pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
+pub use format::looks_like_conllu;
 pub use format::{
     Format, Row, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank,
     unescape_brackets, write_conllu, write_rows, write_slash, write_tree,
