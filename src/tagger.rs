@@ -5,7 +5,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use tutti_corpus::{Dictionary, Passage, read_entries};
+use tutti_corpus::{Dictionary, Passage};
 use tutti_model::{Bundle, BundleError, Role, WorkerEntry};
 use tutti_pipeline::{Batch, Crew, Options, Pipeline, Plan, UserWords};
 
@@ -21,6 +21,8 @@ pub struct Tagger {
     options: Options,
     has_chosen_mode: bool,
     dictionary: Arc<Dictionary>,
+    /// The words added one by one, then each file's, from the latest.
+    lexicons: Vec<Arc<Dictionary>>,
 }
 
 // A panic leaves nothing half changed: the models are only read, and a session that panics is dropped.
@@ -47,6 +49,7 @@ impl Tagger {
             options: Mode::Fast.into(),
             has_chosen_mode: false,
             dictionary: Arc::default(),
+            lexicons: vec![Arc::default()],
         })
     }
 
@@ -80,9 +83,30 @@ impl Tagger {
     /// Adds every word of a file that `--dict` would take.
     pub fn add_dictionary(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let mut dictionary = Dictionary::clone(&self.dictionary);
-        read_entries(path.as_ref(), None, |word, tag| dictionary.insert(word, tag))
-            .map_err(Error::of_dictionary)?;
+        dictionary.add_file(path.as_ref(), None, self.pipeline.tag_set()).map_err(Error::of_dictionary)?;
         self.dictionary = Arc::new(dictionary);
+        Ok(())
+    }
+
+    /// Makes a word likelier from now on: it is found where it fits, and breaks no other words to be found.
+    ///
+    /// A frequency of 0 means that it is never one word. A tag counts only if the model knows it.
+    pub fn suggest_word(
+        &mut self,
+        word: &str,
+        frequency: Option<f64>,
+        tag: Option<&str>,
+    ) -> Result<(), Error> {
+        Arc::make_mut(&mut self.lexicons[0])
+            .insert_counted(word, frequency, tag)
+            .map_err(Error::InvalidArgument)
+    }
+
+    /// Suggests every word of a file, as `--lexicon` does. A long list is trusted less than a short one.
+    pub fn add_lexicon(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let mut lexicon = Dictionary::default();
+        lexicon.add_file(path.as_ref(), None, self.pipeline.tag_set()).map_err(Error::of_dictionary)?;
+        self.lexicons.insert(1, Arc::new(lexicon));
         Ok(())
     }
 
@@ -133,7 +157,8 @@ impl Tagger {
         let is_named =
             |name: &String| with.contains(name) || matches!(&mode, Mode::Worker(alone) if alone == name);
         let is_running = |entry: &WorkerEntry| entry.role != Role::Optional || is_named(&entry.name);
-        let words = UserWords { dictionaries: vec![self.dictionary.clone()] };
+        let words =
+            UserWords { dictionaries: vec![self.dictionary.clone()], lexicons: self.lexicons.clone() };
         let plan = Plan::new(self.pipeline.clone(), options, words, &is_running);
         let (plan, bundle) = (plan.map_err(|error| Error::of_plan(error, &mode))?, self.pipeline.bundle());
         for worker in plan.workers() {

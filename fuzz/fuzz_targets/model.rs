@@ -6,8 +6,6 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use tutti_corpus::TagSet;
-use tutti_dep::Dep;
-use tutti_latent::{Hmm, Pcfg};
 use tutti_linear::{Hints, Linear, LinearTagger, SegmentSession, Segmenter, TagSession};
 use tutti_model::{Analysis, Bundle, Query, Tagger, WordClasses, decode};
 
@@ -100,17 +98,21 @@ libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SEEDS); }, |input: &[u8]| {
     edits.as_chunks().0.iter().for_each(|&change| edit(&mut bytes, change));
     let file = zstd::bulk::compress(&bytes, -5).expect("compressing in memory does not fail");
     let (tags, classes) = (tag_set.len(), classes.clone());
+    let open = |name| {
+        let family = tutti_families::named(name).expect("it is one of the families");
+        family.open(&file, tag_set, classes.clone()).map(|tagger| tag(tagger, tags)).map_err(|error| error.to_string())
+    };
     let outcome = match family {
         Family::Segmenter => decode::<Segmenter>(&file, tags).map(|segmenter| {
             let (text, mut words) = (WORDS.concat(), Vec::new());
             SegmentSession::new(Arc::new(segmenter)).cut(&text, Hints::default(), &mut words);
             assert_eq!(words.into_iter().map(|word| &text[word]).collect::<String>(), text);
         }),
-        Family::Linear => decode::<Linear>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
-        Family::Stacker => decode::<Linear>(&file, tags).map(|model| stack(LinearTagger::new(model, classes), tags)),
-        Family::Hmm => decode::<Hmm>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
-        Family::Pcfg => decode::<Pcfg>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
-        Family::Dep => decode::<Dep>(&file, tags).map(|model| tag(model.into_tagger(tag_set, classes), tags)),
+        Family::Linear => open("linear"),
+        Family::Stacker => decode::<Linear>(&file, tags).map(|model| stack(LinearTagger::new(model, classes.clone()), tags)),
+        Family::Hmm => open("hmm"),
+        Family::Pcfg => open("pcfg"),
+        Family::Dep => open("dep"),
     };
     assert!(outcome.is_ok() || bytes != *unpacked, "a seed that is refused unedited tests nothing");
 });

@@ -23,7 +23,7 @@ fn majority(sentence: &Sentence) -> Vec<i32> {
 }
 
 fn entry(word: &str, tag: &str) -> DictionaryEntry {
-    DictionaryEntry { word: word.into(), tag: tag.into() }
+    DictionaryEntry { word: word.into(), tag: tag.into(), ..Default::default() }
 }
 
 #[tokio::test]

@@ -37,7 +37,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let held_out = cross_validate(Treebank::read(&[&args.treebank], args.encoding)?, &config.recipe)?;
     let mut suspects = suspects(&held_out, &args.treebank);
     let words: usize = held_out.treebank.examples.iter().map(|example| example.words.len()).sum();
-    eprintln!("The ensemble contradicts {} of {words} tags.", suspects.len());
+    tutti_corpus::tell(format_args!("The ensemble contradicts {} of {words} tags.", suspects.len()));
     suspects.truncate(args.top);
     args.output.print(&suspects[..], table)
 }

@@ -114,6 +114,11 @@ fn count(args: &Args) -> anyhow::Result<Bigrams> {
         spinner.inc(1);
     }
     drop(spinner);
-    eprintln!("{}\n{} words, {} distinct", text.counts, bigrams.tokens(), bigrams.types());
+    tutti_corpus::tell(format_args!(
+        "{}\n{} words, {} distinct",
+        text.counts,
+        bigrams.tokens(),
+        bigrams.types()
+    ));
     Ok(bigrams)
 }

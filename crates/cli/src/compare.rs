@@ -60,9 +60,9 @@ fn vocabulary(args: &EnsembleArgs, served: &str) -> anyhow::Result<Option<Vocabu
             Ok(Some(bundle.load(files::VOCABULARY)?))
         }
         _ => {
-            eprintln!(
+            tutti_corpus::tell(format_args!(
                 "tutti: the served bundle's vocabulary is not at hand, so nothing is scored by frequency"
-            );
+            ));
             Ok(None)
         }
     }

@@ -13,7 +13,9 @@ mod parse;
 mod report;
 mod serve;
 mod tag;
+mod tags;
 mod train;
+mod words;
 mod worker;
 
 use std::io;
@@ -31,6 +33,7 @@ use clap::{CommandFactory, Parser};
 enum Command {
     Tag(tag::Args),
     Parse(parse::Args),
+    Tags(tags::Args),
     Serve(serve::Args),
     Worker(worker::Args),
     Train(train::Args),
@@ -48,6 +51,7 @@ pub fn main(embedded: tutti_model::EmbeddedFiles) -> ExitCode {
     let outcome = match Command::parse() {
         Command::Tag(args) => tag::run(args),
         Command::Parse(args) => parse::run(args),
+        Command::Tags(args) => tags::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Worker(args) => worker::run(args),
         Command::Train(args) => train::run(args),
@@ -60,7 +64,7 @@ pub fn main(embedded: tutti_model::EmbeddedFiles) -> ExitCode {
     };
     match outcome {
         Err(error) if !is_closed_pipe(&error) => {
-            eprintln!("tutti: {error:#}");
+            tutti_corpus::tell(format_args!("tutti: {error:#}"));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,

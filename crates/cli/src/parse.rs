@@ -1,11 +1,10 @@
 //! `tutti parse`.
 
 use anyhow::{Result, ensure};
-use tutti_corpus::{OutputFormat, write_tree};
 use tutti_pipeline::{Mode, Structure};
 
 use crate::ensemble::EnsembleArgs;
-use crate::tag::{Asking, InputArgs};
+use crate::tag::{Asking, Destination, InputArgs, KEEP_TAGS_NEEDS_CONLLU, Layout};
 
 /// Parse text into dependencies or phrases
 #[derive(clap::Args)]
@@ -18,6 +17,8 @@ pub struct Args {
     /// What to write
     #[arg(long, value_name = "FORMAT", default_value = "conllu")]
     output: Output,
+    #[command(flatten)]
+    destination: Destination,
     /// The worker that parses [default: the bundle's first that can, such as dep, or pcfg for trees]
     #[arg(long, value_name = "NAME")]
     parser: Option<String>,
@@ -40,31 +41,16 @@ enum Output {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    ensure!(!args.keep_tags || args.input.is_conllu(), "--keep-tags needs CoNLL-U input; try --input conllu");
-    let (structure, other_output) = match args.output {
-        Output::Conllu => (Structure::Dependencies, "tree"),
-        Output::Tree => (Structure::Phrases, "conllu"),
-    };
+    let survey = args.input.survey()?;
+    ensure!(!args.keep_tags || survey.may_be_conllu, KEEP_TAGS_NEEDS_CONLLU);
+    let structure = if args.output == Output::Tree { Structure::Phrases } else { Structure::Dependencies };
     let parser = args.parser.map_or_else(|| args.ensemble.parser(structure), Ok)?;
     let mode = args.mode.unwrap_or_else(|| Mode::Worker(parser.clone()).to_string());
-    let asking = Asking { mode, parser: Some(parser.clone()), threshold: None, keeps_tags: args.keep_tags };
-    asking.run(&args.input, &args.ensemble, |out, passage, sentence, tags| {
-        let is_excused = sentence.words.is_empty() || sentence.abstention.is_some();
-        let is_parsed = sentence.has(structure);
-        ensure!(is_parsed || is_excused, "{parser} makes no {structure}; try --output {other_output}");
-        if !is_parsed {
-            sentence.parse_flat(structure, tags);
-        }
-        match &sentence.analysis.tree {
-            _ if args.output == Output::Conllu => {
-                OutputFormat::Conllu.write(out, passage, sentence.tagged_words(tags))
-            }
-            Some(tree) => {
-                write_tree(out, tree);
-                out.push('\n');
-            }
-            None => {}
-        }
-        Ok(())
-    })
+    let asking = Asking {
+        mode,
+        layout: Layout::Parse { structure, parser },
+        threshold: None,
+        keeps_tags: args.keep_tags,
+    };
+    args.destination.print(survey.size, |printer| asking.run(&args.input, &args.ensemble, printer))
 }

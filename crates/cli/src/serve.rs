@@ -9,7 +9,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use tokio::task::spawn_blocking;
-use tutti_corpus::Dictionary;
 use tutti_orchestrator::{Engine, Server, Setup};
 use tutti_pipeline::DEFAULT_THRESHOLD;
 use tutti_protocol::transport::CancellationToken;
@@ -17,6 +16,7 @@ use tutti_protocol::transport::{Credentials, Target};
 
 use crate::config::Config;
 use crate::ensemble::{Staffing, probability, thread_count};
+use crate::words::WordArgs;
 use daemon::DaemonArgs;
 
 const CHECK_TIMEOUT: Duration = Duration::from_secs(5);
@@ -29,7 +29,9 @@ const CHECK_TIMEOUT: Duration = Duration::from_secs(5);
 #[command(after_help = "Examples:
   tutti serve
   tutti serve --listen 0.0.0.0:7700 --worker pcfg=10.0.0.5:7701 --worker pcfg=10.0.0.6:7701
-  tutti serve --check 127.0.0.1:7700")]
+  tutti serve --check 127.0.0.1:7700",
+    mut_arg("dict", |dict| dict.env("TUTTI_DICT")),
+    mut_arg("lexicon", |lexicon| lexicon.env("TUTTI_LEXICON")))]
 pub struct Args {
     /// The address to listen on; port 0 picks a free one
     #[arg(long, value_name = "ADDR", env = "TUTTI_LISTEN", default_value = "127.0.0.1:7700")]
@@ -45,11 +47,10 @@ pub struct Args {
     /// Add an optional worker: encoder
     #[arg(long, value_name = "NAME", env = "TUTTI_WITH", value_delimiter = ',')]
     with: Vec<String>,
-    /// A dictionary for every request, with lines of `word [frequency] [tag]`
-    #[arg(long, value_name = "FILE", env = "TUTTI_DICT")]
-    dict: Option<PathBuf>,
-    /// The dictionary's encoding, if it cannot be detected
-    #[arg(long, value_name = "E", requires = "dict")]
+    #[command(flatten)]
+    words: WordArgs,
+    /// The encoding of a dictionary whose own cannot be detected
+    #[arg(long, value_name = "E", hide = true)]
     encoding: Option<tutti_corpus::Encoding>,
     /// In mode auto, stack a sentence if fast is less sure than this of any tag in it
     #[arg(long, value_name = "P", default_value_t = DEFAULT_THRESHOLD, value_parser = probability)]
@@ -132,15 +133,11 @@ impl Args {
             threads: thread_count(self.daemon.threads),
             log: self.daemon.log,
         };
+        let setup = staffing.setup(self.daemon.model.as_deref(), &self.mode, &self.with)?;
         Ok(Setup {
-            dictionary: self
-                .dict
-                .as_deref()
-                .map(|path| Dictionary::read(path, self.encoding))
-                .transpose()?
-                .unwrap_or_default(),
+            words: self.words.read(setup.bundle.tag_set(), self.encoding)?,
             threshold: self.threshold,
-            ..staffing.setup(self.daemon.model.as_deref(), &self.mode, &self.with)?
+            ..setup
         })
     }
 }

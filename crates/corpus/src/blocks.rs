@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use crate::format::read_conllu_words;
 use crate::kernels::{find_words, is_invisible};
+use crate::record::Record;
 use crate::split::Settled;
-use crate::{Dictionary, Error, LineReader, Sentence, Splitter, TextReader};
+use crate::{CleanText, Dictionary, Error, LineReader, Sentence, Splitter, TextReader};
 
 /// How the input is laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +45,10 @@ pub struct Passage<'a> {
     pub is_joined: bool,
     /// Whether its words are what stands between its spaces.
     pub is_spaced: bool,
+    /// Whether a line end in it only wraps the text.
+    pub is_wrapped: bool,
+    /// The JSON record of its block that it is from.
+    pub record: usize,
     /// Its rows, if it came from CoNLL-U.
     pub original: Option<&'a Sentence>,
 }
@@ -63,7 +68,11 @@ impl Passage<'_> {
                 start += token.form.len() + usize::from(token.space_after);
             }
         } else if self.is_spaced {
-            find_words(self.text, words);
+            let (clean, first) = (CleanText::new(self.text, false), words.len());
+            find_words(clean.as_str(), words);
+            if !clean.is_unchanged() {
+                words[first..].iter_mut().for_each(|word| *word = clean.original(word.clone()));
+            }
         }
     }
 }
@@ -81,38 +90,72 @@ pub struct Block {
     is_last: bool,
     /// For CoNLL-U: each sentence and its text.
     rows: Vec<(Sentence, String)>,
+    records: Vec<Record>,
 }
 
 impl Block {
     /// The sentences in order.
     pub fn passages(&self) -> impl Iterator<Item = Passage<'_>> {
-        let (mut counted, mut start) = (0, self.start);
-        let forced: Vec<_> = self.forced.iter().map(Arc::as_ref).collect();
-        let ranges = self.format.splitter().split_keeping(&self.text, forced);
-        let in_text = ranges.take_while(|range| range.start < self.length).map(move |range| {
-            start += self.text[counted..range.start].chars().count();
-            counted = range.start;
-            let next = self.text[range.end..].chars().find(|&next| !is_invisible(next));
-            Passage {
-                text: &self.text[range],
-                start,
-                is_joined: next.map_or(!self.is_last, |next| !next.is_whitespace()),
-                is_spaced: self.format == InputFormat::Words,
-                original: None,
-            }
-        });
+        let own = self.split(&self.text, self.length, self.start, self.is_last);
         let in_rows = self.rows.iter().map(|(sentence, text)| Passage {
             text,
             original: Some(sentence),
             ..Passage::default()
         });
-        in_text.chain(in_rows)
+        let in_records = self.records.iter().enumerate().flat_map(|(record, Record { text, .. })| {
+            self.split(text, text.len(), 0, true).map(move |passage| Passage { record, ..passage })
+        });
+        own.chain(in_rows).chain(in_records)
+    }
+
+    /// The sentences that start in the first `length` bytes of a text, which has `start` code points before it.
+    fn split<'a>(
+        &'a self,
+        text: &'a str,
+        length: usize,
+        mut start: usize,
+        is_last: bool,
+    ) -> impl Iterator<Item = Passage<'a>> {
+        let forced: Vec<_> = self.forced.iter().map(Arc::as_ref).collect();
+        let (ranges, mut counted) = (self.format.splitter().split_keeping(text, forced), 0);
+        ranges.take_while(move |range| range.start < length).map(move |range| {
+            start += text[counted..range.start].chars().count();
+            counted = range.start;
+            let next = text[range.end..].chars().find(|&next| !is_invisible(next));
+            Passage {
+                text: &text[range],
+                start,
+                is_joined: next.map_or(!is_last, |next| !next.is_whitespace()),
+                is_spaced: self.format == InputFormat::Words,
+                is_wrapped: self.format == InputFormat::Wrapped,
+                ..Passage::default()
+            }
+        })
+    }
+
+    /// Has `write` append each of the block's `passages`, by its index. If it writes JSON, and the passages
+    /// are from records, each record is written with its sentences in it.
+    pub fn frame<E>(
+        &self,
+        out: &mut String,
+        passages: &[Passage],
+        is_json: bool,
+        mut write: impl FnMut(&mut String, usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut written = 0;
+        for (number, record) in self.records.iter().enumerate().filter(|_| is_json) {
+            let own = written..passages.partition_point(|passage| passage.record <= number);
+            written = own.end;
+            record.write(out, |lines| own.into_iter().try_for_each(|index| write(lines, index)))?;
+        }
+        (written..passages.len()).try_for_each(|index| write(out, index))
     }
 }
 
 enum Source {
     Text { reader: TextReader, pending: String, start: usize },
     Conllu(LineReader),
+    Records { lines: LineReader, field: String },
 }
 
 /// The blocks of a document. One never waits for more input than completes a sentence's line,
@@ -136,6 +179,12 @@ impl Blocks {
         Self { source: Some(source), failure: None, format, forced: Arc::default(), size: size.max(1) }
     }
 
+    /// From JSON Lines, in which `field` of each record is a document of this format.
+    pub fn of_records(reader: TextReader, field: &str, format: InputFormat, size: usize) -> Self {
+        let source = Source::Records { lines: LineReader::new(reader), field: field.to_owned() };
+        Self { source: Some(source), failure: None, format, forced: Arc::default(), size: size.max(1) }
+    }
+
     /// Makes a sentence go on where an entry of these forced dictionaries lies across its end.
     pub fn keeping(self, forced: &[Arc<Dictionary>]) -> Self {
         let is_needed = forced.iter().any(|dictionary| dictionary.has_stops());
@@ -154,6 +203,19 @@ impl Blocks {
                     size += text.len().max(sentence.conllu.len() / 8);
                     block.rows.push((sentence, text));
                     if size >= self.size || !lines.has_blank_line_waiting() {
+                        return Ok(true);
+                    }
+                }
+                Ok(false)
+            }
+            Some(Source::Records { lines, field }) => {
+                let mut size = 0;
+                while let Some(line) = lines.next_line()? {
+                    if !line.is_empty() {
+                        block.records.push(Record::read(line, field).map_err(|cause| lines.error(cause))?);
+                        size += block.records.last().map_or(0, Record::size);
+                    }
+                    if size > 0 && (size >= self.size || !lines.has_line_waiting()) {
                         return Ok(true);
                     }
                 }
@@ -196,6 +258,7 @@ impl Iterator for Blocks {
             start: 0,
             is_last: false,
             rows: Vec::new(),
+            records: Vec::new(),
         };
         let outcome = self.fill(&mut block);
         if !matches!(outcome, Ok(true)) {
@@ -203,7 +266,7 @@ impl Iterator for Blocks {
             self.failure = self.failure.take().or(outcome.err());
         }
         // What came before an error is handed over first.
-        if block.text.is_empty() && block.rows.is_empty() {
+        if block.text.is_empty() && block.rows.is_empty() && block.records.is_empty() {
             self.failure.take().map(Err)
         } else {
             Some(Ok(block))

@@ -82,6 +82,11 @@ impl<'a> CleanText<'a> {
     }
 }
 
+/// A word of hard-wrapped text, as it would have been typed on one line.
+pub fn unwrapped(form: &str) -> Cow<'_, str> {
+    if form.contains(is_line_end) { CleanText::new(form, true).text } else { Cow::Borrowed(form) }
+}
+
 fn is_line_end(character: char) -> bool {
     matches!(character, '\n' | '\r' | '\u{2028}')
 }

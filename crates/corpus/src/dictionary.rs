@@ -8,16 +8,16 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-pub use entry::{Entry, read_dictionary, read_entries};
+pub use entry::{Entry, read_dictionary};
 pub use matches::Matches;
 pub(crate) use matches::spans_end;
 pub use mentions::Mention;
 
 use crate::split::is_final_mark;
-use crate::{CleanText, Encoding, Error, fold_char};
+use crate::{CleanText, Encoding, Error, TagSet, fold_char};
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct Listing {
     /// Its position in `Dictionary::tags`.
     tag: Option<u32>,
     count: Count,
@@ -35,7 +35,7 @@ enum Count {
 /// It takes no compiling, which suits a million entries at start-up and three in a request alike.
 #[derive(Clone, Debug, Default)]
 pub struct Dictionary {
-    words: FxHashMap<u64, Entry>,
+    words: FxHashMap<u64, Listing>,
     /// How many entries there are of each [`Count`].
     sizes: [usize; 3],
     /// The most characters in an entry that a sentence could end in; 0 if there is none.
@@ -51,11 +51,12 @@ impl Dictionary {
     pub const ENTRY_LIMIT: usize = 256;
     const SIZE_LIMIT: usize = 20_000_000;
 
-    /// Reads jieba's format: `word [frequency] [tag]`.
-    pub fn read(path: &Path, encoding: Option<Encoding>) -> Result<Self, Error> {
-        let mut dictionary = Self::default();
-        read_entries(path, encoding, |word, tag| dictionary.insert(word, tag))?;
-        Ok(dictionary)
+    /// Adds the entries of a file. The model's `tags` help to tell a tag from the end of a word.
+    pub fn add_file(&mut self, path: &Path, encoding: Option<Encoding>, tags: &TagSet) -> Result<(), Error> {
+        let is_tag = |tag: &str| tags.resolve(tag).is_some();
+        read_dictionary(path, encoding, &is_tag, |entry| {
+            self.insert_counted(entry.word, entry.frequency, entry.tag)
+        })
     }
 
     /// From words and their tags; an empty tag is none.
@@ -100,7 +101,7 @@ impl Dictionary {
         }
         let tag = tag.filter(|_| count != Count::Zero).map(|tag| self.tag_number(tag));
         self.sizes[count as usize] += 1;
-        if let Some(replaced) = self.words.insert(word.chars().fold(0, extend_hash), Entry { tag, count }) {
+        if let Some(replaced) = self.words.insert(word.chars().fold(0, extend_hash), Listing { tag, count }) {
             self.sizes[replaced.count as usize] -= 1;
         }
         Ok(())

@@ -27,7 +27,15 @@ pub enum Error {
 impl Error {
     /// For `map_err`: names the file that an I/O error is about.
     pub fn io(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |cause| Self::Io { path: path.to_owned(), cause }
+        move |cause| {
+            let hint = "this is a folder, where a file is wanted; name the files in it, as in FOLDER/*.txt";
+            let cause = if cause.kind() == io::ErrorKind::IsADirectory {
+                io::Error::new(cause.kind(), hint)
+            } else {
+                cause
+            };
+            Self::Io { path: path.to_owned(), cause }
+        }
     }
 
     /// A fault at a line of a file.

@@ -83,7 +83,7 @@ fn too_many_words() -> String {
 }
 
 /// Appends text that must stay one item of a line, with `_` for its white space.
-fn push_unspaced(out: &mut String, text: &str) {
+pub(crate) fn push_unspaced(out: &mut String, text: &str) {
     out.extend(text.chars().map(|character| if character.is_whitespace() { '_' } else { character }));
 }
 

@@ -72,7 +72,10 @@ impl Sentence {
     }
 }
 
-/// Han, kana and their punctuation, which are written without spaces between words.
-pub(crate) fn is_unspaced_script(character: char) -> bool {
-    matches!(character, '\u{2E80}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{FE30}'..='\u{FFEF}' | '\u{20000}'..='\u{3FFFF}')
+/// Han, kana and their punctuation, Thai, Lao, Myanmar and Khmer, which are written without spaces between words.
+pub fn is_unspaced_script(character: char) -> bool {
+    matches!(
+        u32::from(character),
+        0xE00..=0xEFF | 0x1000..=0x109F | 0x1780..=0x17FF | 0x2E80..=0x9FFF | 0xF900..=0xFAFF | 0xFE30..=0xFFEF | 0x20000..=0x3FFFF
+    )
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use tutti_model::{Abstention, Analysis, Query, Stored, Tagger};
+use tutti_model::{Abstention, Analysis, Cutting, Query, Stored, Tagger};
 
 use crate::encoder::{Encoder, Reading, batches};
 use crate::head::{Head, Network};
@@ -101,12 +101,15 @@ impl Tagger for EncoderTagger {
         )
     }
 
-    fn segment(&self, texts: &[&str]) -> Option<Vec<Result<Vec<u32>, Abstention>>> {
+    fn segment(&self, texts: &[&str]) -> Option<Vec<Result<Cutting, Abstention>>> {
         Some(self.answer(
             texts,
             |text| text.len(),
             |text| (units::of_text(text), ()),
-            |_, reading, ()| segmenting::word_ends(&self.segmenting, &reading),
+            |_, reading, ()| Cutting {
+                ends: segmenting::word_ends(&self.segmenting, &reading),
+                ..Cutting::default()
+            },
         ))
     }
 }

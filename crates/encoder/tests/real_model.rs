@@ -15,7 +15,7 @@ fn heads_trained_on_a_few_sentences_segment_and_tag_new_ones() {
 
     let tag = |sentence: &Sentence| {
         let text = sentence.text();
-        let ends = tagger.segment(&[&text]).unwrap().remove(0).unwrap();
+        let ends = tagger.segment(&[&text]).unwrap().remove(0).unwrap().ends;
         let starts = [0].into_iter().chain(ends.iter().copied());
         let words: Vec<&str> =
             starts.zip(&ends).map(|(start, &end)| text[start as usize..end as usize].trim()).collect();

@@ -111,7 +111,7 @@ fn odd_text_is_covered_and_only_the_overlong_is_refused() {
             continue;
         }
         let mut start = 0;
-        for end in ends.unwrap().into_iter().map(|end| end as usize) {
+        for end in ends.unwrap().ends.into_iter().map(|end| end as usize) {
             assert_eq!(text[start..end].split_whitespace().count(), 1, "{text:?}");
             start = end;
         }

@@ -20,6 +20,7 @@ pub mod files {
     pub const CLASSES: &str = "classes.bin";
     pub const CALIBRATION: &str = "calibration.bin";
     pub const VOCABULARY: &str = "vocabulary.bin";
+    pub const USAGE: &str = "usage.bin";
     pub const HELD_OUT: &str = "held-out.bin";
 }
 

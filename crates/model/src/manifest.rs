@@ -114,6 +114,14 @@ impl WorkerEntry {
 }
 
 impl Manifest {
+    /// What the recipe says of a label: of the pair, or else of its XPOS, or else of its UPOS.
+    pub fn meaning(&self, label: &Label) -> Option<&str> {
+        let meanings = self.recipe.get("meanings")?;
+        [&label.to_string(), &label.xpos, &label.upos]
+            .into_iter()
+            .find_map(|name| meanings.get(name)?.as_str())
+    }
+
     pub fn worker(&self, name: &str) -> Option<&WorkerEntry> {
         self.workers.iter().find(|worker| worker.name == name)
     }

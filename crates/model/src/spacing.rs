@@ -1,6 +1,6 @@
 //! Where running text would have spaces, for treebanks that do not say.
 
-use tutti_corpus::{Sentence, Token};
+use tutti_corpus::{Sentence, Token, is_unspaced_script};
 
 /// The treebank's own spacing if it records any; otherwise what the script suggests.
 pub(crate) fn spaces(sentences: &[Sentence]) -> Vec<Vec<bool>> {
@@ -15,12 +15,10 @@ pub(crate) fn spaces(sentences: &[Sentence]) -> Vec<Vec<bool>> {
 fn usual(left: &str, right: &str) -> bool {
     let (Some(last), Some(first)) = (left.chars().next_back(), right.chars().next()) else { return false };
     let opens = |c: char| "([{“‘$¿¡".contains(c);
-    !is_unspaced(last) && !is_unspaced(first) && !opens(last) && (first.is_alphanumeric() || opens(first))
-}
-
-/// Thai, Lao, Myanmar, Khmer, and the scripts and punctuation of Chinese and Japanese.
-fn is_unspaced(c: char) -> bool {
-    matches!(u32::from(c), 0xE00..=0xEFF | 0x1000..=0x109F | 0x1780..=0x17FF | 0x2E80..=0x9FFF | 0xF900..=0xFAFF | 0xFF00..=0xFFEF | 0x20000..=0x3FFFF)
+    !is_unspaced_script(last)
+        && !is_unspaced_script(first)
+        && !opens(last)
+        && (first.is_alphanumeric() || opens(first))
 }
 
 #[cfg(test)]

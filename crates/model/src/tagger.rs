@@ -44,6 +44,17 @@ pub struct Abstention(pub String);
 /// What a model says of one sentence.
 pub type Answer = Result<Analysis, Abstention>;
 
+/// How a model cuts a text into words, perhaps in a standard of its own.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Cutting {
+    /// The byte offset at which each word ends, rising.
+    pub ends: Vec<u32>,
+    /// How sure the model is of each whole word, from 0 to 1; or empty.
+    pub confidences: Vec<f32>,
+    /// The model's tag for each of these words; or empty.
+    pub tags: Vec<TagId>,
+}
+
 /// What a model can be asked. Callers go by this, never by its name or family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capabilities {
@@ -72,8 +83,8 @@ pub trait Tagger: Send + Sync {
     /// One answer per query, in order. No answer depends on the rest of the batch.
     fn analyse(&self, batch: &[Query<'_>]) -> Vec<Answer>;
 
-    /// For each text, the byte offset at which each word ends. `None` if this model does not segment.
-    fn segment(&self, _texts: &[&str]) -> Option<Vec<Result<Vec<u32>, Abstention>>> {
+    /// The words of each text. `None` if this model does not segment.
+    fn segment(&self, _texts: &[&str]) -> Option<Vec<Result<Cutting, Abstention>>> {
         None
     }
 

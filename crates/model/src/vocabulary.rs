@@ -7,7 +7,8 @@ use crate::{Example, Stored};
 /// How often each folded word occurs in the treebank.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Vocabulary {
-    counts: BTreeMap<String, u32>,
+    /// In the order of the words.
+    counts: Vec<(String, u32)>,
 }
 
 impl Vocabulary {
@@ -16,11 +17,18 @@ impl Vocabulary {
         for word in examples.iter().flat_map(|example| &example.words) {
             *counts.entry(word.clone()).or_default() += 1;
         }
-        Self { counts }
+        Self { counts: counts.into_iter().collect() }
     }
 
     pub fn count(&self, folded: &str) -> u32 {
-        self.counts.get(folded).copied().unwrap_or(0)
+        self.counts
+            .binary_search_by(|(word, _)| word.as_str().cmp(folded))
+            .map_or(0, |index| self.counts[index].1)
+    }
+
+    /// Every word, with its count.
+    pub fn into_counts(self) -> Vec<(String, u32)> {
+        self.counts
     }
 }
 

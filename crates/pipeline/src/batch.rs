@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tutti_corpus::TagId;
-use tutti_model::Answer;
+use tutti_model::{Answer, Cutting};
 
 use crate::{Mode, Plan, Sentence, Vote};
 
@@ -49,7 +49,7 @@ pub struct Batch {
     /// The sentences that the present question is about.
     asked: Vec<usize>,
     /// Empty, or a worker's word ends for each of `asked`.
-    proposed: Vec<Option<Vec<u32>>>,
+    proposed: Vec<Option<Cutting>>,
 }
 
 impl Batch {
@@ -71,9 +71,10 @@ impl Batch {
                 Step::Cut => (self.cut(), Step::Combine),
                 Step::Combine => (self.combine(), Step::Finish),
                 Step::Finish => {
-                    self.sentences
-                        .iter_mut()
-                        .for_each(|sentence| self.plan.pass_foreign_labels_through(sentence));
+                    for sentence in &mut self.sentences {
+                        self.plan.pass_foreign_labels_through(sentence);
+                        sentence.restore(self.plan.options.joins_lines);
+                    }
                     (None, Step::Done)
                 }
                 Step::Done => return None,
@@ -98,6 +99,7 @@ impl Batch {
     fn begin(&mut self) -> Option<Question> {
         let starts_fast = self.starts_fast();
         let Self { plan, sentences, asked, .. } = self;
+        sentences.iter_mut().for_each(|sentence| sentence.clean(plan.options.joins_lines));
         if starts_fast {
             let mut all: Vec<_> = sentences.iter_mut().collect();
             // All are cut before any is tagged, so that one model at a time holds the cache.
@@ -155,8 +157,8 @@ impl Batch {
         self.asked().filter(|sentence| sentence.wants_proposal()).map(|sentence| sentence.text.as_str())
     }
 
-    /// Takes the word ends of each of [`Self::texts`], or `None` where there are none.
-    pub fn take_cuts(&mut self, cuts: Vec<Option<Vec<u32>>>) {
+    /// Takes the words of each of [`Self::texts`], or `None` where there are none.
+    pub fn take_cuts(&mut self, cuts: Vec<Option<Cutting>>) {
         let mut cuts = cuts.into_iter();
         let proposed =
             self.asked().map(|sentence| sentence.wants_proposal().then(|| cuts.next()).flatten().flatten());

@@ -6,10 +6,12 @@
 //! [`Crew`] answers them in process.
 
 mod batch;
+mod clean;
 mod combine;
 mod crew;
 mod error;
 mod fast;
+mod marks;
 mod mode;
 mod models;
 pub mod pieces;

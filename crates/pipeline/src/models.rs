@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use tutti_corpus::{Matches, TagSet};
+use tutti_corpus::TagSet;
 use tutti_linear::{LinearTagger, SegmentSession, Segmenter, TagSession};
-use tutti_model::{Bundle, BundleError, Calibration, Capabilities, Sessions, files};
+use tutti_model::{Bundle, BundleError, Calibration, Capabilities, Sessions, Usage, Use, Vocabulary, files};
 
 use crate::Roster;
+use crate::marks::Marks;
 
 /// One bundle, ready to take text to tags. It is shared between threads.
 pub struct Pipeline {
@@ -17,11 +18,11 @@ pub struct Pipeline {
     pub(crate) fast: OwnTagger,
     stackers: OnceLock<Stackers>,
     pub(crate) calibration: Calibration,
+    pub(crate) marks: Marks,
 }
 
 pub(crate) struct Cutter {
     pub(crate) session: SegmentSession,
-    pub(crate) matches: Matches,
     pub(crate) words: Vec<std::ops::Range<usize>>,
 }
 
@@ -58,9 +59,11 @@ impl OwnTagger {
 impl Pipeline {
     /// Reads only what `fast` needs. `capabilities` is given the name of each worker's family.
     pub fn load(bundle: Bundle, capabilities: fn(&str) -> Capabilities) -> Result<Self, BundleError> {
+        let fast = OwnTagger::load(&bundle, files::FAST)?;
         Ok(Self {
             roster: Roster::new(bundle.manifest(), capabilities),
-            fast: OwnTagger::load(&bundle, files::FAST)?,
+            marks: Marks::new(&usage(&bundle, &fast, Usage::is_mark)?),
+            fast,
             segmenter: Segmenter::load(&bundle)?,
             cutters: Sessions::default(),
             stackers: OnceLock::new(),
@@ -90,6 +93,11 @@ impl Pipeline {
         self.bundle.tag_set()
     }
 
+    /// Each tag's commonest words.
+    pub fn usage(&self) -> Result<Usage, BundleError> {
+        usage(&self.bundle, &self.fast, |_| true)
+    }
+
     /// The bundle's workers.
     pub fn roster(&self) -> &Roster {
         &self.roster
@@ -103,11 +111,33 @@ impl Pipeline {
     }
 
     pub(crate) fn with_cutter<T>(&self, work: impl FnOnce(&mut Cutter) -> T) -> T {
-        let new = || Cutter {
-            session: SegmentSession::new(self.segmenter.clone()),
-            matches: Matches::default(),
-            words: Vec::new(),
-        };
+        let new = || Cutter { session: SegmentSession::new(self.segmenter.clone()), words: Vec::new() };
         self.cutters.with(new, work)
     }
+}
+
+/// As stored. The first releases stored only the treebank's words, so for their `wanted` ones `fast` tells the tags.
+fn usage(bundle: &Bundle, fast: &OwnTagger, wanted: fn(&str) -> bool) -> Result<Usage, BundleError> {
+    if bundle.has(files::USAGE) {
+        return bundle.load(files::USAGE);
+    }
+    let vocabulary =
+        if bundle.has(files::VOCABULARY) { bundle.load(files::VOCABULARY)? } else { Vocabulary::default() };
+    let mut uses = Vec::new();
+    for (word, count) in
+        vocabulary.into_counts().into_iter().filter(|(word, _)| !word.is_empty() && wanted(word))
+    {
+        let mut tags: Vec<_> = fast.model.usual_tags(&word).collect();
+        if tags.is_empty() {
+            tags.push((fast.with(|session| session.tag(&[&word], &[], &[])[0]), 1));
+        }
+        let all: u64 = tags.iter().map(|&(_, weight)| u64::from(weight)).sum();
+        let share = |weight: u32| (u64::from(count) * u64::from(weight)).div_ceil(all) as u32;
+        uses.extend(tags.into_iter().map(|(tag, weight)| Use {
+            word: word.clone(),
+            tag,
+            count: share(weight),
+        }));
+    }
+    Ok(uses.into_iter().collect())
 }

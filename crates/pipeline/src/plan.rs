@@ -27,6 +27,8 @@ pub struct Options {
     pub votes: bool,
     /// Whether votes should have their arcs and trees.
     pub vote_structure: bool,
+    /// Whether the text is hard-wrapped, so that a single line end means nothing.
+    pub joins_lines: bool,
     /// Whether confidences may be left out where that saves time.
     pub skips_confidences: bool,
 }

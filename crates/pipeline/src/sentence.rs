@@ -5,6 +5,8 @@ use std::ops::Range;
 use tutti_corpus::{Label, Passage, TagId, TagSet, TaggedWord, Token};
 use tutti_model::{Analysis, Answer};
 
+use crate::clean::Typed;
+
 /// A place in a text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Offset {
@@ -52,6 +54,7 @@ pub struct Sentence {
     pub(crate) fixed: Vec<Option<TagId>>,
     /// The user's labels that fit none of the bundle's, by word. They replace the halves that they fill.
     pub(crate) foreign: Vec<(usize, Label)>,
+    pub(crate) typed: Option<Box<Typed>>,
 }
 
 impl Sentence {

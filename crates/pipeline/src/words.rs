@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tutti_corpus::{Dictionary, Label, TagId, TagSet, split_sentences};
-use tutti_linear::Hints;
+use tutti_corpus::{Dictionary, Label, Splitter, TagId, TagSet};
+use tutti_linear::Guides;
+use tutti_model::Cutting;
 
 use crate::models::Cutter;
 use crate::{Offset, Plan, Sentence};
@@ -17,6 +18,22 @@ pub(crate) const TOGETHER: usize = 8;
 pub struct UserWords {
     /// Their entries are always words. Of two that give a word a tag, the earlier wins.
     pub dictionaries: Vec<Arc<Dictionary>>,
+    /// Their entries are evidence for the segmenter. Of two that list a word, the earlier decides.
+    pub lexicons: Vec<Arc<Dictionary>>,
+}
+
+impl UserWords {
+    /// These, and behind them `others`.
+    pub fn before(&self, others: &Self) -> Self {
+        Self {
+            dictionaries: [&self.dictionaries[..], &others.dictionaries].concat(),
+            lexicons: [&self.lexicons[..], &others.lexicons].concat(),
+        }
+    }
+}
+
+fn filled(lists: &[Arc<Dictionary>]) -> Vec<&Dictionary> {
+    lists.iter().map(|list| &**list).filter(|list| !list.is_empty()).collect()
 }
 
 impl Plan {
@@ -28,22 +45,21 @@ impl Plan {
             start = Offset { bytes: range.start, code_points };
             Sentence { start, ..Sentence::of_text(&text[range]) }
         };
-        split_sentences(text).map(sentence).collect()
+        let splitter = if self.options.joins_lines { Splitter::Wrapped } else { Splitter::Text };
+        splitter.split_keeping(text, filled(&self.words.dictionaries)).map(sentence).collect()
     }
 
-    /// Cuts the sentences whose words were not given, and fixes the user's tags in all.
+    /// Cuts the sentences whose words were not given, and fixes in all the tags that no model chooses.
     /// `proposed` is empty, or has a worker's word ends for each sentence.
-    pub(crate) fn find_words(&self, sentences: &mut [&mut Sentence], proposed: &[Option<Vec<u32>>]) {
-        let dictionaries = self.words.dictionaries.iter().map(|dictionary| &**dictionary);
-        let dictionaries: Vec<&Dictionary> = dictionaries.filter(|entries| !entries.is_empty()).collect();
+    pub(crate) fn find_words(&self, sentences: &mut [&mut Sentence], proposed: &[Option<Cutting>]) {
+        let (forced, lexicons) = (&filled(&self.words.dictionaries)[..], &filled(&self.words.lexicons)[..]);
         let mut proposed = proposed.iter();
-        self.pipeline.with_cutter(|Cutter { session, matches, words }| {
+        self.pipeline.with_cutter(|Cutter { session, words }| {
             for sentences in sentences.chunks_mut(TOGETHER) {
                 for sentence in &*sentences {
-                    let proposed = proposed.next().and_then(Option::as_deref);
+                    let proposed = proposed.next().and_then(|cutting| Some(&cutting.as_ref()?.ends[..]));
                     if !sentence.has_given_words {
-                        let fixed = matches.find(&dictionaries, &sentence.text);
-                        session.queue(&sentence.text, Hints { fixed, proposed });
+                        session.queue_guided(&sentence.text, Guides { forced, lexicons, proposed });
                     }
                 }
                 let (mut ends, mut count) = ([0; TOGETHER + 1], 0);
@@ -59,34 +75,41 @@ impl Plan {
             }
         });
         for sentence in sentences {
-            sentence.fix_tags(&dictionaries, self.pipeline.tag_set());
+            self.fix_tags(sentence, forced, lexicons);
         }
     }
-}
 
-impl Sentence {
-    /// Fixes the tags that the caller gave, and those that the dictionaries give to the other words.
-    fn fix_tags(&mut self, dictionaries: &[&Dictionary], tag_set: &TagSet) {
-        self.fixed.clear();
-        self.foreign.clear();
-        if dictionaries.is_empty() && self.given_labels.is_empty() {
-            return;
-        }
-        for (index, word) in self.words.iter().enumerate() {
-            let label = self.given_labels.get(index).filter(|label| !label.is_empty());
-            let fixed =
-                label.map(|label| commonest_fit(label, tag_set).ok_or_else(|| label.clone())).or_else(|| {
-                    let tag =
-                        dictionaries.iter().find_map(|entries| entries.tag(&self.text[word.clone()]))?;
-                    Some(tag_set.resolve(tag).ok_or_else(|| Label::new("", tag)))
-                });
-            match fixed {
-                Some(Ok(tag)) => {
-                    self.fixed.resize(self.words.len(), None);
-                    self.fixed[index] = Some(tag);
-                }
-                Some(Err(label)) => self.foreign.push((index, label)),
+    /// The caller's label comes first, then a dictionary's tag, a lexicon's, and that of an unseen mark.
+    fn fix_tags(&self, sentence: &mut Sentence, dictionaries: &[&Dictionary], lexicons: &[&Dictionary]) {
+        let Sentence { text, words, given_labels, fixed, foreign, .. } = sentence;
+        let (tag_set, marks) = (self.pipeline.tag_set(), &self.pipeline.marks);
+        let has_users_tags = !(dictionaries.is_empty() && lexicons.is_empty() && given_labels.is_empty());
+        let users_tag = |index: usize, form: &str| {
+            let label = given_labels.get(index).filter(|label| !label.is_empty());
+            let listed = || {
+                let tag = dictionaries.iter().find_map(|entries| entries.tag(form))?;
+                Some(tag_set.resolve(tag).ok_or_else(|| Label::new("", tag)))
+            };
+            // A general word list has tags of its own standard, which must not replace the model's.
+            let weighed = || tag_set.resolve(lexicons.iter().find_map(|entries| entries.tag(form))?).map(Ok);
+            label
+                .map(|label| commonest_fit(label, tag_set).ok_or_else(|| label.clone()))
+                .or_else(listed)
+                .or_else(weighed)
+        };
+        fixed.clear();
+        foreign.clear();
+        for (index, word) in words.iter().enumerate() {
+            let form = &text[word.clone()];
+            let mut tag = marks.tag(form);
+            match has_users_tags.then(|| users_tag(index, form)).flatten() {
+                Some(Ok(known)) => tag = Some(known),
+                Some(Err(label)) => foreign.push((index, label)),
                 None => {}
+            }
+            if tag.is_some() {
+                fixed.resize(words.len(), None);
+                fixed[index] = tag;
             }
         }
     }

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use tutti_model::{
-    Abstention, Analysis, Bundle, BundleWriter, Calibration, Capabilities, Curve, Role, WorkerEntry, encode,
-    files,
+    Abstention, Analysis, Bundle, BundleWriter, Calibration, Capabilities, Curve, Cutting, Role, WorkerEntry,
+    encode, files,
 };
 use tutti_pipeline::{Batch, Mode, Options, Pipeline, Plan, Question, Sentence, UserWords};
 
@@ -70,7 +70,7 @@ fn whoever_can_cut_is_asked_to_but_not_of_given_words() {
     let wise = batch.plan().pipeline().roster().position("wise").unwrap();
     assert_eq!(batch.next_question(), Some(Question::Cut { worker: wise, is_vital: false }));
     assert_eq!(batch.texts().collect::<Vec<_>>(), [TEXT]);
-    batch.take_cuts(vec![Some(vec![6, 15, 18])]);
+    batch.take_cuts(vec![Some(Cutting { ends: vec![6, 15, 18], ..Cutting::default() })]);
     let forms: Vec<String> =
         batch.finish().iter().map(|sentence| sentence.forms().collect::<Vec<_>>().join(" ")).collect();
     assert_eq!(forms, ["喝 茶", "我喜 歡喝茶 。"]);

@@ -5,6 +5,7 @@ mod limits;
 mod sentences;
 pub mod transport;
 mod tree;
+mod words;
 
 pub use convert::Malformed;
 pub use limits::Limits;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tutti_corpus::{Label, TagId, TagSet};
+use tutti_corpus::{Label, TagId, TagSet, unwrapped};
 use tutti_model::{Abstention, Analysis};
 use tutti_pipeline::{Mode, Options, Plan, Sentence, Vote};
 
@@ -11,7 +11,7 @@ use crate::{Malformed, decode_tree, encode_tree, v1};
 /// What is wrong with a client's request.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct BadRequest(String);
+pub struct BadRequest(pub(crate) String);
 
 impl v1::Options {
     /// The part that the pipeline reads. Only the server knows what `mode` stands for.
@@ -24,6 +24,7 @@ impl v1::Options {
             threshold: self.threshold,
             votes: self.votes || self.vote_structure,
             vote_structure: self.vote_structure,
+            joins_lines: self.join_lines,
             skips_confidences: false,
         }
     }
@@ -31,9 +32,20 @@ impl v1::Options {
 
 impl From<Options> for v1::Options {
     fn from(options: Options) -> Self {
-        let Options { mode, with, without, parser, threshold, votes, vote_structure, .. } = options;
+        let Options { mode, with, without, parser, threshold, votes, vote_structure, joins_lines, .. } =
+            options;
         let (mode, parser) = (mode.to_string(), parser.unwrap_or_default());
-        Self { mode, with, without, parser, threshold, votes, vote_structure, ..Self::default() }
+        Self {
+            mode,
+            with,
+            without,
+            parser,
+            threshold,
+            votes,
+            vote_structure,
+            join_lines: joins_lines,
+            ..Self::default()
+        }
     }
 }
 
@@ -91,7 +103,7 @@ fn position(tag: Option<TagId>) -> i32 {
 impl v1::Sentence {
     /// The reply's form of a finished sentence.
     pub fn of(sentence: Sentence, plan: &Plan) -> Self {
-        let tokens = tokens(&sentence, plan.pipeline().tag_set());
+        let tokens = tokens(&sentence, plan);
         let Sentence { text, start, analysis, votes, escalated, abstention, .. } = sentence;
         Self {
             text,
@@ -124,8 +136,11 @@ impl v1::Sentence {
             sentence.words = self.tokens.iter().map(span).collect();
         }
         let forms: Vec<&str> = self.tokens.iter().map(|token| token.form.as_str()).collect();
-        let typed = |span: &Range<usize>| sentence.text.get(span.clone());
-        if !sentence.words.iter().map(typed).eq(forms.iter().copied().map(Some))
+        let spells = |(span, form): (&Range<usize>, &&str)| {
+            sentence.text.get(span.clone()).is_some_and(|typed| typed == *form || unwrapped(typed) == *form)
+        };
+        if sentence.words.len() != forms.len()
+            || !sentence.words.iter().zip(&forms).all(spells)
             || !sentence.words.is_sorted_by(|first, second| first.end <= second.start)
         {
             return Err(Malformed("words that are not the input's"));
@@ -146,15 +161,15 @@ impl v1::Sentence {
     }
 }
 
-fn tokens(sentence: &Sentence, tag_set: &TagSet) -> Vec<v1::Token> {
-    let (text, base) = (&sentence.text, sentence.start);
+fn tokens(sentence: &Sentence, plan: &Plan) -> Vec<v1::Token> {
+    let (text, base, tag_set) = (&sentence.text, sentence.start, plan.pipeline().tag_set());
     let (mut end, mut counted_bytes) = (base.code_points, 0);
     let token = |(index, word): (usize, tutti_corpus::TaggedWord)| {
         let form = &text[word.span.clone()];
         let start = end + text[counted_bytes..word.span.start].chars().count();
         (end, counted_bytes) = (start + form.chars().count(), word.span.end);
         v1::Token {
-            form: form.to_owned(),
+            form: if plan.options().joins_lines { unwrapped(form) } else { form.into() }.into_owned(),
             upos: word.upos.to_owned(),
             xpos: word.xpos.to_owned(),
             start: start as u32,

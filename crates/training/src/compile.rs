@@ -80,7 +80,7 @@ impl Training<'_> {
                             &[]
                         });
                         Ok(encode(&Segmenter::train(
-                            &TrainingData { progress, ..data },
+                            &TrainingData { gold: &self.gold_words(), progress, ..data },
                             &recipe.segmenter,
                             &lists,
                         )?))

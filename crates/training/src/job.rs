@@ -107,8 +107,11 @@ impl<'a> Training<'a> {
         if treebank.unlabelled > 0 {
             report.say(format_args!("left out {} sentences with untagged words", treebank.unlabelled));
         }
-        let gold_inputs =
-            inputs((tutti_model::checksum(&encode(&treebank.examples)), &treebank.tag_set, recipe.seed));
+        let gold_inputs = inputs((
+            tutti_model::checksum(&encode(&(&treebank.examples, &treebank.untagged))),
+            &treebank.tag_set,
+            recipe.seed,
+        ));
         Ok(Self {
             job,
             recipe,
@@ -124,6 +127,11 @@ impl<'a> Training<'a> {
 
     pub fn gold(&self) -> Vec<&Example> {
         self.treebank.examples.iter().collect()
+    }
+
+    /// What a segmenter learns from: the treebank, and the words that have no tags.
+    pub fn gold_words(&self) -> Vec<&Example> {
+        self.treebank.examples.iter().chain(&self.treebank.untagged).collect()
     }
 
     pub fn training_data<'d>(

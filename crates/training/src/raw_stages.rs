@@ -65,7 +65,7 @@ pub(crate) fn lists_of(examples: &[&Example]) -> GramLists {
 
 impl Training<'_> {
     pub fn raw_knowledge(&self) -> Result<RawKnowledge, Error> {
-        let (recipe, gold, no_classes) = (&self.recipe.segmenter, self.gold(), WordClasses::default());
+        let (recipe, gold, no_classes) = (&self.recipe.segmenter, self.gold_words(), WordClasses::default());
         let train = |lists: &GramLists, progress: tutti_model::Progress| {
             Ok(encode(&Segmenter::train(&self.training_data(&gold, &no_classes, progress), recipe, lists)?))
         };

@@ -14,7 +14,7 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn say(&self, line: impl std::fmt::Display) {
-        self.bars.suspend(|| eprintln!("{line}"));
+        self.bars.suspend(|| tutti_corpus::tell(line));
     }
 
     pub fn stage<T, E>(&self, name: &str, work: impl FnOnce(Progress) -> Result<T, E>) -> Result<T, E> {

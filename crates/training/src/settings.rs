@@ -1,5 +1,6 @@
 //! What to train and how: every setting of a recipe, with its default.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,8 @@ pub(crate) struct Settings {
     /// The stacked workers' families, in the order that breaks ties.
     pub workers: Vec<String>,
     pub credits: Vec<String>,
+    /// What each tag means, for people: by XPOS, UPOS or `UPOS+XPOS`.
+    pub meanings: BTreeMap<String, String>,
     /// The chance that a worker is hidden from the stacker in a training step.
     pub worker_dropout: f32,
     pub segmenter: SegmenterRecipe,
@@ -119,6 +122,7 @@ impl Default for Settings {
             folds: 5,
             workers: usual().map(|family| family.name.into()).collect(),
             credits: Vec::new(),
+            meanings: BTreeMap::new(),
             worker_dropout: 0.15,
             sections: FAMILIES.iter().map(|family| defaults(family, false)).collect(),
             stacker: plain(stacking.clone()),

@@ -1,7 +1,9 @@
 //! From treebank to bundle.
 
 use tutti_families::Family;
-use tutti_model::{Bundle, BundleWriter, Manifest, Role, Vocabulary, WorkerEntry, checksum, encode, files};
+use tutti_model::{
+    Bundle, BundleWriter, Manifest, Role, Usage, Vocabulary, WorkerEntry, checksum, encode, files,
+};
 
 use crate::bag::member_name;
 use crate::folds::{Answers, HeldOut};
@@ -26,6 +28,8 @@ pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher
             (bundle, held_out, raw.classes)
         }
     };
+    bundle.put(files::USAGE, encode(&Usage::of(&run.treebank.examples)));
+    run.record(&mut bundle, &["meanings"]);
     run.put_externals(&mut bundle, &mut held_out)?;
     for (family, (model, answers)) in optional.into_iter().zip(learnt) {
         put_worker(&mut bundle, Trained::of(family, Role::Optional, model));

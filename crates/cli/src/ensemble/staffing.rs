@@ -65,7 +65,7 @@ impl Staffing {
             capabilities,
             sources,
             default_mode,
-            dictionary: Default::default(),
+            words: Default::default(),
             threshold: DEFAULT_THRESHOLD,
         })
     }

@@ -6,12 +6,12 @@ use std::sync::mpsc::sync_channel;
 use std::thread;
 
 use anyhow::{Result, anyhow};
-use tutti_corpus::{Block, Dictionary, Error, OutputFormat};
+use tutti_corpus::{Block, Error};
 use tutti_model::Sessions;
-use tutti_pipeline::{Batch, Mode, Options, Pipeline, Plan, Sentence, UserWords};
+use tutti_pipeline::{Batch, Mode, Options, Pipeline, Plan, Sentence};
 
-use super::InputArgs;
-use super::printer::Printer;
+use super::printer::{Page, Printer};
+use super::{InputArgs, Layout};
 use crate::bundles;
 
 const BLOCK_BYTES: usize = 32 << 10;
@@ -20,46 +20,49 @@ const BACKLOG: usize = 4;
 
 struct BlockTagger {
     plan: Arc<Plan>,
-    format: OutputFormat,
+    layout: Layout,
     /// Finished sentences, kept for their buffers.
     spares: Sessions<Vec<Sentence>>,
 }
 
 impl BlockTagger {
-    fn write(&self, block: &Block, out: &mut String) {
+    fn write(&self, block: Result<Block, Error>, page: &mut Page) -> Result<()> {
+        let block = block?;
         let passages: Vec<_> = block.passages().collect();
         self.spares.with(Vec::new, |sentences| {
             sentences.resize_with(passages.len(), Sentence::default);
             sentences.iter_mut().zip(&passages).for_each(|(sentence, passage)| sentence.refill(passage));
             *sentences = Batch::new(self.plan.clone(), std::mem::take(sentences)).finish();
-            for (sentence, passage) in sentences.iter().zip(&passages) {
-                self.format.write(out, passage, sentence.tagged_words(self.plan.pipeline().tag_set()));
-            }
-        });
+            self.layout.write(page, &block, &passages, sentences, self.plan.pipeline().tag_set())
+        })
     }
 }
 
-pub fn run(input: &InputArgs, model: Option<&Path>, format: OutputFormat, threads: usize) -> Result<()> {
-    let size = input.size()?;
+pub fn run(
+    input: &InputArgs,
+    model: Option<&Path>,
+    layout: Layout,
+    threads: usize,
+    printer: &mut Printer,
+) -> Result<()> {
     super::heap::prefer_huge_pages(threads);
     let pipeline = Pipeline::load(bundles::open(model)?, tutti_families::capabilities)?;
-    let mut dictionary = Dictionary::default();
-    input.read_dictionaries(|word, tag| dictionary.insert(word, tag))?;
-    let options = Options { skips_confidences: format != OutputFormat::Json, ..Mode::Fast.into() };
-    let words = UserWords { dictionaries: vec![Arc::new(dictionary)] };
+    let words = input.words.read(pipeline.tag_set(), input.encoding)?;
+    let blocks = input.blocks(BLOCK_BYTES, words.dictionaries.clone(), printer.progress());
+    let options = Options {
+        skips_confidences: !layout.shows_confidences(),
+        joins_lines: input.join_lines,
+        ..Mode::Fast.into()
+    };
     let plan = Plan::new(Arc::new(pipeline), options, words, &|_| false)?;
-    let tagger = BlockTagger { plan, format, spares: Sessions::default() };
-
-    let mut printer = Printer::new(size);
-    let blocks = input.blocks(BLOCK_BYTES, printer.progress());
+    let tagger = BlockTagger { plan, layout, spares: Sessions::default() };
     if threads > 1 {
-        return run_in_parallel(blocks, Arc::new(tagger), threads, &mut printer);
+        return run_in_parallel(blocks, Arc::new(tagger), threads, printer);
     }
-    let mut out = String::new();
+    let mut page = Page::default();
     for block in blocks {
-        out.clear();
-        tagger.write(&block?, &mut out);
-        printer.print(&out)?;
+        tagger.write(block, &mut page)?;
+        printer.print(&page)?;
     }
     Ok(())
 }
@@ -78,8 +81,8 @@ fn run_in_parallel(
         for block in blocks {
             let ((done, result), tagger) = (sync_channel(1), tagger.clone());
             pool.spawn_fifo(move || {
-                let mut out = String::with_capacity(3 * BLOCK_BYTES);
-                let _ = done.send(block.map(|block| tagger.write(&block, &mut out)).map(|()| out));
+                let mut page = Page { text: String::with_capacity(3 * BLOCK_BYTES), ..Page::default() };
+                let _ = done.send(tagger.write(block, &mut page).map(|()| page));
             });
             if order.send(result).is_err() {
                 break;

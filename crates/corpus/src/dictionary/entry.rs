@@ -75,16 +75,6 @@ pub fn read_dictionary(
     open.map_or(Ok(()), |(first, _)| Err(malformed((first, cells::UNCLOSED.into()))))
 }
 
-/// [`read_dictionary`] without frequencies, for a caller with no model: any run of capitals counts as a tag.
-pub fn read_entries(
-    path: &Path,
-    encoding: Option<Encoding>,
-    mut add: impl FnMut(&str, Option<&str>) -> Result<(), String>,
-) -> Result<(), Error> {
-    let is_capitals = |tag: &str| tag.bytes().all(|byte| byte.is_ascii_uppercase() || b"+$".contains(&byte));
-    read_dictionary(path, encoding, &is_capitals, |entry| add(entry.word, entry.tag))
-}
-
 /// The fence around a pasted list is no entry either.
 /// `#` is also a word, and starts hashtags, so a comment needs a space and then no frequency.
 fn is_blank_or_comment(line: &str) -> bool {

@@ -3,7 +3,7 @@
 use super::items::{read_lines, token, word_and_tag};
 use super::{or_blank, push_unspaced};
 use crate::kernels::{count_spaces, push_short};
-use crate::{Error, Label, LineReader, Sentence};
+use crate::{Error, LineReader, Sentence};
 
 /// `mark` parts a word from its tag: a slash, or the underscore of `word_TAG`.
 pub(super) fn read(lines: &mut LineReader, mark: u8) -> Result<Vec<Sentence>, Error> {

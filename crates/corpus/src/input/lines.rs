@@ -55,6 +55,11 @@ impl LineReader {
         }
     }
 
+    /// Whether another whole line can be had without waiting for the source.
+    pub(crate) fn has_line_waiting(&self) -> bool {
+        self.buffer[self.next..].trim_start().contains(['\n', '\r'])
+    }
+
     /// The next line, or `None` at the end.
     pub fn next_line(&mut self) -> Result<Option<&str>, Error> {
         let is_found = std::mem::take(&mut self.is_repeated) || self.advance()?;

@@ -8,7 +8,7 @@ use encoding_rs::{Decoder, DecoderResult};
 use flate2::read::MultiGzDecoder;
 
 use super::encoding::{Encoding, Guess, guess};
-use crate::Error;
+use crate::{Error, looks_like_conllu};
 
 const CHUNK: usize = 64 << 10;
 /// How far to look for enough text to tell its encoding.
@@ -29,6 +29,8 @@ pub struct TextReader {
     /// How much was handed over before there was a decoder.
     ascii_bytes: usize,
     bytes: Vec<u8>,
+    /// Text that was looked at, and is yet to be handed over.
+    ahead: String,
     is_started: bool,
     is_ended: bool,
     is_flushed: bool,
@@ -59,6 +61,7 @@ impl TextReader {
             decoder: None,
             ascii_bytes: 0,
             bytes: Vec::new(),
+            ahead: String::new(),
             is_started: false,
             is_ended: false,
             is_flushed: false,
@@ -74,9 +77,25 @@ impl TextReader {
         &self.path
     }
 
+    /// Whether the text starts as CoNLL-U does. It waits for no more than it needs, and consumes nothing.
+    pub fn looks_like_conllu(&mut self) -> bool {
+        let mut seen = String::new();
+        while looks_like_conllu(&seen).is_none() && seen.len() < SAMPLE_LIMIT {
+            match self.read(&mut seen) {
+                Ok(true) => continue,
+                Ok(false) => {}
+                Err(failure) => self.failure = Some(failure),
+            }
+            break;
+        }
+        self.ahead = seen;
+        looks_like_conllu(&self.ahead) == Some(true)
+    }
+
     /// Appends the next piece, or returns `false` at the end.
     pub fn read(&mut self, text: &mut String) -> Result<bool, Error> {
         let start = text.len();
+        text.push_str(&std::mem::take(&mut self.ahead));
         while text.len() == start {
             if let Some(failure) = self.failure.take() {
                 return Err(failure);

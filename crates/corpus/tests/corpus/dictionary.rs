@@ -28,10 +28,12 @@ fn no_match_breaks_a_word_a_number_or_a_grapheme() {
 
 #[test]
 fn tags_are_read_and_resolved() {
-    let dictionary = Dictionary::read(file("奶茶 3 n\n\n奶茶 NOUN\n雲端\n").path(), None).unwrap();
-    assert_eq!(["奶茶", "云端", "奶"].map(|word| dictionary.tag(word)), [Some("NOUN"), None, None]);
     let tags = TagSet::new(vec![Label::new("NOUN", "NN"), Label::new("NOUN", "NNB"), Label::new("X", "NN")]);
+    let mut dictionary = Dictionary::default();
+    dictionary.add_file(file("奶茶 3 n\n\n奶茶 NOUN\n雲端\n").path(), None, &tags).unwrap();
+    assert_eq!(["奶茶", "云端", "奶"].map(|word| dictionary.tag(word)), [Some("NOUN"), None, None]);
     assert_eq!(["NOUN", "NNB", "X+NN", "n"].map(|tag| tags.resolve(tag)), [Some(0), Some(1), Some(2), None]);
-    let error = Dictionary::read(file(format!("茶\n{}", "长".repeat(257))).path(), None).unwrap_err();
+    let error =
+        dictionary.add_file(file(format!("茶\n{}", "长".repeat(257))).path(), None, &tags).unwrap_err();
     assert!(error.to_string().contains("line 2"), "{error}");
 }

@@ -120,7 +120,7 @@ impl Rulings<'_> {
 
     #[inline(always)]
     fn is(&self, index: usize, set: &str) -> bool {
-        set.bytes().any(|byte| self.symbol(index).value() == byte.into())
+        set.bytes().any(|byte| self.symbol(index).value() == u32::from(byte))
     }
 
     /// Full-width punctuation folds to ASCII, but it does not always mean the same.

@@ -20,6 +20,7 @@ use profiles::Profiles;
 use serde::{Deserialize, Serialize};
 pub use session::TagSession;
 pub use training::Votes;
+use tutti_corpus::TagId;
 use tutti_model::{Bundle, BundleError, Stored, WordClasses};
 pub use votes::Stacked;
 use words::Knowledge;
@@ -107,6 +108,12 @@ impl LinearTagger {
             auto_tags,
             classes: &self.classes,
         }
+    }
+
+    /// A folded word's usual tags in the training text, each with a rough count. None if it kept no lexicon.
+    pub fn usual_tags(&self, folded: &str) -> impl Iterator<Item = (TagId, u32)> {
+        let tags = self.model.lexicon.get(profiles::word_key(folded)).tags().collect::<Vec<_>>();
+        tags.into_iter().map(|(tag, band)| (tag, 1 << band.min(24)))
     }
 
     /// The workers whose votes it reads, in order.

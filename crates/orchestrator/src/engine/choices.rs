@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use tutti_corpus::Dictionary;
 use tutti_model::WorkerEntry;
 use tutti_pipeline::{Plan, UserWords};
 use tutti_protocol::v1;
@@ -10,19 +9,15 @@ use tutti_protocol::v1;
 use super::generation::Generation;
 use crate::Error;
 
-/// A request's options, with its dictionary ready to search. A stream keeps them between requests.
+/// A request's options, with its words ready to search. A stream keeps them between requests.
 pub(super) struct Choices {
     pub(super) options: v1::Options,
-    dictionary: Arc<Dictionary>,
+    words: UserWords,
 }
 
 impl Choices {
     pub(super) fn new(mut options: v1::Options) -> Result<Self, Error> {
-        let entries = std::mem::take(&mut options.dictionary);
-        let entries = entries.iter().map(|entry| (entry.word.as_str(), Some(entry.tag.as_str())));
-        let dictionary = Dictionary::from_entries(entries)
-            .map_err(|cause| Error::Invalid(format!("the dictionary: {cause}")))?;
-        Ok(Self { options, dictionary: Arc::new(dictionary) })
+        Ok(Self { words: options.take_words()?, options })
     }
 
     pub(super) fn plan(&self, generation: &Generation) -> Result<Arc<Plan>, Error> {
@@ -33,7 +28,6 @@ impl Choices {
         };
         let mut options = self.options.for_pipeline(mode);
         options.threshold.get_or_insert(generation.threshold);
-        let words = UserWords { dictionaries: vec![self.dictionary.clone(), generation.dictionary.clone()] };
-        Ok(Plan::new(pipeline.clone(), options, words, &is_running)?)
+        Ok(Plan::new(pipeline.clone(), options, self.words.before(&generation.words), &is_running)?)
     }
 }

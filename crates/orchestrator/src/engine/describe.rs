@@ -1,15 +1,18 @@
 //! What a server says of itself.
 
-use tutti_model::WorkerEntry;
+use tutti_pipeline::Worker;
 use tutti_protocol::{Limits, v1};
 
 use super::generation::Generation;
 
 pub(super) fn describe(generation: &Generation, limits: &Limits) -> v1::DescribeReply {
     let (bundle, roster) = (generation.pipeline.bundle(), generation.pipeline.roster());
-    let worker = |(position, entry): (usize, &WorkerEntry)| {
+    let worker = |(position, Worker { entry, can, .. }): (usize, &Worker)| {
         Some(v1::WorkerInfo {
             replicas: generation.post(position)?.pool.replicas() as u32,
+            segments: can.segment,
+            gives_arcs: can.arcs,
+            gives_tree: can.tree,
             name: entry.name.clone(),
             family: entry.family.clone(),
             role: entry.role.name().to_owned(),
@@ -20,8 +23,9 @@ pub(super) fn describe(generation: &Generation, limits: &Limits) -> v1::Describe
     v1::DescribeReply {
         bundle: bundle.fingerprint().to_owned(),
         tags: bundle.tag_set().labels().iter().map(Into::into).collect(),
-        workers: bundle.manifest().workers.iter().enumerate().filter_map(worker).collect(),
+        workers: roster.workers().iter().enumerate().filter_map(worker).collect(),
         modes: roster.modes(&|entry| generation.runs(entry)).iter().map(ToString::to_string).collect(),
+        default_mode: generation.default_mode.to_string(),
         threshold: generation.threshold,
         max_message_bytes: limits.max_message_bytes.into(),
         max_text_bytes: limits.max_text_bytes.into(),

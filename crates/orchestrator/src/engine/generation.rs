@@ -7,9 +7,9 @@ use std::time::Duration;
 use futures::future::try_join_all;
 use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::DropGuard;
-use tutti_corpus::{Dictionary, TagSet};
+use tutti_corpus::TagSet;
 use tutti_model::{Bundle, BundleError, Capabilities, WorkerEntry};
-use tutti_pipeline::{Mode, Pipeline};
+use tutti_pipeline::{Mode, Pipeline, UserWords};
 use tutti_protocol::Limits;
 
 use super::Suppliers;
@@ -31,7 +31,7 @@ pub struct Setup {
     /// For a request that names no mode.
     pub default_mode: Mode,
     /// For every request.
-    pub dictionary: Dictionary,
+    pub words: UserWords,
     /// For a request in mode `auto` that sets none.
     pub threshold: f32,
 }
@@ -51,14 +51,14 @@ pub(super) struct Generation {
     posts: Vec<Option<Post>>,
     pub(super) pools: BTreeMap<String, Arc<Pool>>,
     pub(super) default_mode: Mode,
-    pub(super) dictionary: Arc<Dictionary>,
+    pub(super) words: UserWords,
     pub(super) threshold: f32,
     _stop_suppliers: DropGuard,
 }
 
 impl Generation {
     pub async fn start(setup: Setup, limits: Limits, suppliers: &Suppliers) -> Result<Self, StartError> {
-        let Setup { bundle, capabilities, sources, default_mode, dictionary, threshold } = setup;
+        let Setup { bundle, capabilities, sources, default_mode, words, threshold } = setup;
         let stop = suppliers.stop.child_token();
         let guard = stop.clone().drop_guard();
         let (mut pools, mut arrivals) = (BTreeMap::new(), Vec::new());
@@ -83,8 +83,7 @@ impl Generation {
         let loaded = tokio::task::spawn_blocking(load).await;
         let pipeline = loaded.unwrap_or_else(|failure| std::panic::resume_unwind(failure.into_panic()))?;
         try_join_all(arrivals).await?;
-        let dictionary = Arc::new(dictionary);
-        Ok(Self { pipeline, posts, pools, default_mode, dictionary, threshold, _stop_suppliers: guard })
+        Ok(Self { pipeline, posts, pools, default_mode, words, threshold, _stop_suppliers: guard })
     }
 
     pub async fn require(&self, wanted: impl Fn(&str) -> bool, patience: Duration) -> Result<(), StartError> {

@@ -29,6 +29,8 @@ use relay::Relay;
 
 /// Up to this much text, tagging is quicker than handing it to another thread.
 const INLINE_BYTES: usize = 512;
+/// A request that sets no deadline gets the default one for each of these, so that the largest can be answered whole.
+const BYTES_PER_TIMEOUT: usize = 32 << 10;
 /// The most time kept back from the workers for making the reply, before allowing for its size.
 const MAX_RESERVE: Duration = Duration::from_millis(250);
 
@@ -136,12 +138,15 @@ impl Engine {
 
     async fn choose(&self, options: v1::Options) -> Result<Arc<Choices>, Error> {
         let most = self.0.limits.max_dictionary_entries;
-        if options.dictionary.len() > most as usize {
-            return Err(Error::TooLarge(format!(
-                "the dictionary has over {most} entries (max_dictionary_entries)"
-            )));
+        for (what, entries) in [("dictionary", &options.dictionary), ("lexicon", &options.lexicon)] {
+            if entries.len() > most as usize {
+                return Err(Error::TooLarge(format!(
+                    "the {what} has over {most} entries (max_dictionary_entries)"
+                )));
+            }
         }
-        let bytes = options.dictionary.iter().map(|entry| entry.word.len() + INLINE_BYTES / 8).sum();
+        let entries = options.dictionary.iter().chain(&options.lexicon);
+        let bytes = entries.map(|entry| entry.word.len() + INLINE_BYTES / 8).sum();
         self.compute(bytes, || Choices::new(options).map(Arc::new)).await?
     }
 
@@ -155,7 +160,8 @@ impl Engine {
     ) -> Result<v1::TagReply, Error> {
         let limits = &self.0.limits;
         let asked = Some(millis(choices.options.timeout_ms)).filter(|asked| !asked.is_zero());
-        let budget = asked.into_iter().chain(call.timeout).min().unwrap_or(millis(limits.timeout_ms));
+        let usual = millis(limits.timeout_ms) * pass.bytes.div_ceil(BYTES_PER_TIMEOUT).max(1) as u32;
+        let budget = asked.into_iter().chain(call.timeout).min().unwrap_or(usual);
         let budget = budget.min(millis(limits.max_timeout_ms));
         let reserve = (budget / 4).min(MAX_RESERVE);
         let cutoff = started + budget - (reserve + Duration::from_micros(pass.bytes as u64)).min(budget / 2);

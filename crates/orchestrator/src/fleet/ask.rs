@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use futures::StreamExt;
 use tutti_corpus::TagId;
+use tutti_model::Cutting;
 use tutti_pipeline::pieces;
 use tutti_protocol::v1;
 
@@ -93,7 +94,7 @@ impl Pool {
         self: &Arc<Self>,
         texts: Vec<String>,
         errand: &Errand,
-    ) -> (Vec<Option<Vec<u32>>>, Option<Failure>) {
+    ) -> (Vec<Option<Cutting>>, Option<Failure>) {
         let batches = pack(texts, |text| 1 + text.len() / BYTES_PER_WORD, self.sizes().1);
         let (outputs, failure) = self.run(batches, |texts| Work::Segment { texts }, errand).await;
         let cuts = outputs.into_iter().flat_map(|(count, output)| match output {

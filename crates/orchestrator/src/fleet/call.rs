@@ -7,6 +7,8 @@ use std::time::Duration;
 use futures::future::join_all;
 use tokio::time::Instant;
 use tonic::{Code, Status};
+use tutti_corpus::TagId;
+use tutti_model::Cutting;
 use tutti_protocol::transport::{Call, explain};
 use tutti_protocol::{Malformed, v1};
 
@@ -129,14 +131,24 @@ fn in_our_tags(analysis: v1::Analysis, query: &v1::Query, offer: &Offer) -> Resu
     let mut answer = analysis.checked(&query.words, offer.ours.len())?;
     match &mut answer {
         Ok(analysis) => {
-            for tag in &mut analysis.tags {
-                *tag =
-                    offer.ours[usize::from(*tag)].ok_or(Malformed("a tag that the bundle does not know"))?;
-            }
+            renumber(&mut analysis.tags, offer)?;
         }
         Err(abstention) => abstention.0 = abstention.0.chars().take(MAX_REASON_CHARS).collect(),
     }
     Ok(answer)
+}
+
+fn cuts_in_our_tags(cuts: v1::Segmentation, text: &str, offer: &Offer) -> Result<Option<Cutting>, Malformed> {
+    let mut cutting = cuts.checked(text, offer.ours.len())?.ok();
+    cutting.iter_mut().try_for_each(|cutting| renumber(&mut cutting.tags, offer))?;
+    Ok(cutting)
+}
+
+fn renumber(tags: &mut [TagId], offer: &Offer) -> Result<(), Malformed> {
+    for tag in tags {
+        *tag = offer.ours[usize::from(*tag)].ok_or(Malformed("a tag that the bundle does not know"))?;
+    }
+    Ok(())
 }
 
 fn check_cuts(
@@ -152,7 +164,7 @@ fn check_cuts(
     }
     let mut cuts = reply.texts.into_iter();
     let check = |parcel: &&[String]| {
-        let checked = parcel.iter().zip(&mut cuts).map(|(text, cuts)| cuts.checked(text).map(Result::ok));
+        let checked = parcel.iter().zip(&mut cuts).map(|(text, cuts)| cuts_in_our_tags(cuts, text, offer));
         checked.collect::<Result<_, _>>().map(Output::Segment)
     };
     parcels.iter().map(check).collect()

@@ -22,7 +22,7 @@ use tutti_protocol::transport::Target;
 
 pub(crate) use ask::Question;
 pub(crate) use link::Member;
-pub(crate) use parcel::{Answer, Errand, Failure};
+pub(crate) use parcel::{Errand, Failure};
 pub(crate) use pool::{Pool, Standing};
 pub use supervisor::Launch;
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use tokio::sync::oneshot;
 use tokio::time::Instant;
-use tutti_model::{Abstention, Analysis};
+use tutti_model::{Abstention, Analysis, Cutting};
 use tutti_protocol::v1;
 
 use super::link::Link;
@@ -67,7 +67,7 @@ pub(super) enum Output {
     /// For each member: an answer per query, and the model's seconds.
     Tag(Vec<(Vec<Answer>, f64)>),
     /// For each text, its word ends, unless the model abstained.
-    Segment(Vec<Option<Vec<u32>>>),
+    Segment(Vec<Option<Cutting>>),
 }
 
 /// As much of a request as fits in one call. It may be sent more than once.

@@ -5,7 +5,7 @@ use std::time::Instant;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tutti_corpus::TagId;
-use tutti_model::{Abstention, Query};
+use tutti_model::Query;
 use tutti_protocol::v1;
 
 use super::catalog::Served;
@@ -54,11 +54,7 @@ impl Served {
             .tagger
             .segment(&texts)
             .ok_or_else(|| Status::unimplemented("this model does not segment"))?;
-        let encode = |answer| match answer {
-            Ok(ends) => v1::Segmentation { ends, abstention: String::new() },
-            Err(Abstention(abstention)) => v1::Segmentation { ends: Vec::new(), abstention },
-        };
         let fingerprint = self.description.fingerprint.clone();
-        Ok(v1::SegmentReply { fingerprint, texts: answers.into_iter().map(encode).collect() })
+        Ok(v1::SegmentReply { fingerprint, texts: answers.into_iter().map(Into::into).collect() })
     }
 }

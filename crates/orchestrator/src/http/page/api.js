@@ -46,7 +46,7 @@ export const readyWords = (sentences) => ({
 export const serves = (mode) => server.description?.modes.includes(mode);
 
 /** The mode that cuts the text, and that the other rows are compared with. */
-export const leadingMode = () => (serves("stack") ? "stack" : server.description.modes[0]);
+export const leadingMode = () => server.description.default_mode;
 
 /** The workers that stack and vote hear. */
 export const voters = () =>

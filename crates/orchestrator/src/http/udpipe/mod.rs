@@ -66,7 +66,7 @@ pub(super) async fn models(State(engine): State<Engine>) -> Json<ModelsReply> {
     let description = engine.describe();
     let mut steps = vec!["tokenizer".to_owned(), "tagger".to_owned()];
     steps.extend(order::parser(&description).map(|_| "parser".to_owned()));
-    let default_model = order::default_model(&description.modes);
+    let default_model = description.default_mode;
     let models = description.modes.into_iter().map(|mode| (mode, steps.clone())).collect();
     Json(ModelsReply { models, default_model })
 }

@@ -63,7 +63,7 @@ impl Order {
         };
         let parser = || parser(server).ok_or_else(|| invalid("this server has no dependency parser"));
         let parser = is_on(fields.parser, "parser")?.then(parser).transpose()?.map(str::to_owned);
-        let model = model(fields.model.unwrap_or_default(), &server.modes, is_chinese)?;
+        let model = model(fields.model.unwrap_or_default(), server, is_chinese)?;
         Ok((Self { model, input, tags: is_on(fields.tagger, "tagger")?, parser, output }, data))
     }
 
@@ -102,21 +102,15 @@ impl Tokenizer {
 
 /// The worker that gives dependencies.
 pub(super) fn parser(description: &v1::DescribeReply) -> Option<&str> {
-    let worker =
-        description.workers.iter().find(|worker| worker.family == "dep" && worker.role == "stack")?;
+    let worker = description.workers.iter().find(|worker| worker.gives_arcs && worker.role == "stack")?;
     Some(&worker.name)
 }
 
-/// `stack`, or if the server does not run it, the first mode that it does.
-pub(super) fn default_model(modes: &[String]) -> String {
-    modes.iter().find(|mode| *mode == "stack").or(modes.first()).cloned().unwrap_or_default()
-}
-
-fn model(name: String, modes: &[String], is_chinese: bool) -> Result<String, Error> {
+fn model(name: String, server: &v1::DescribeReply, is_chinese: bool) -> Result<String, Error> {
     let language = name.split(['-', '_']).next().unwrap_or_default();
     if name.is_empty() || (is_chinese && CHINESE.contains(&language)) {
-        Ok(default_model(modes))
-    } else if modes.contains(&name) {
+        Ok(server.default_mode.clone())
+    } else if server.modes.contains(&name) {
         Ok(name)
     } else {
         Err(lacking("model", &name, "one that /models lists, or none"))

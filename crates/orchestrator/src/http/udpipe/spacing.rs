@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tutti_corpus::{Sentence, Token};
+use tutti_corpus::{Row, Sentence, Token, write_rows};
 use tutti_protocol::v1;
 
 use super::order::Tokenizer;
@@ -20,13 +20,20 @@ pub(super) fn lay_out(
         let gap = &data[data[..span.start].trim_end().len()..span.start];
         sentence.conllu = heading(number, gap.matches('\n').count() > 1);
         sentence.conllu += &format!("# text = {}\n", single_spaced(&answer.text));
-        for (id, token) in (1..).zip(&answer.tokens) {
-            let misc =
-                cursor.pass(span.start + token.byte_start as usize..span.start + token.byte_end as usize);
-            let form = single_spaced(&token.form);
-            sentence.conllu += &format!("{id}\t{form}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n");
-            sentence.tokens.push(Token { form, ..Token::default() });
-        }
+        let place =
+            |token: &v1::Token| span.start + token.byte_start as usize..span.start + token.byte_end as usize;
+        let miscs: Vec<String> = answer.tokens.iter().map(|token| cursor.pass(place(token))).collect();
+        sentence.tokens.extend(
+            answer.tokens.iter().map(|token| Token { form: single_spaced(&token.form), ..Token::default() }),
+        );
+        let rows = sentence.tokens.iter().zip(&miscs).map(|(token, misc)| Row {
+            form: &token.form,
+            misc,
+            ..Row::default()
+        });
+        write_rows(&mut sentence.conllu, rows);
+        // The lines of a sentence stop short of the blank one.
+        sentence.conllu.pop();
         sentence
     };
     (1..).zip(spans.iter().zip(answers)).map(lay_out_one).collect()
@@ -73,7 +80,7 @@ impl Cursor<'_> {
         if self.tokenizer.ranges {
             items.push(format!("TokenRange={start}:{}", self.code_point));
         }
-        if items.is_empty() { "_".to_owned() } else { items.join("|") }
+        items.join("|")
     }
 }
 
