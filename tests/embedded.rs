@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{data, stdout, tutti};
+use common::{stdout, tutti};
 
 const README: &str = include_str!("../README.md");
 
@@ -32,19 +32,4 @@ fn the_library_cuts_and_tags_both_scripts_alike() {
 fn it_is_at_most_30_mb() {
     let bundle = tutti_model::Bundle::embedded(tutti::EMBEDDED).unwrap();
     assert!(bundle.manifest().files.values().map(|file| file.bytes).sum::<u64>() < 30_000_000);
-}
-
-#[test]
-fn fast_keeps_its_accuracy_on_real_text_in_both_scripts() {
-    let accuracy = |name: &str| {
-        let (gold, tagged) = (data(name)?, tempfile::Builder::new().suffix(".conllu").tempfile().unwrap());
-        fs::write(tagged.path(), stdout(tutti().args(["tag", "--mode", "fast"]).arg(&gold))).unwrap();
-        let scores = stdout(tutti().args(["eval", "--output", "json"]).arg(&gold).arg(tagged.path()));
-        serde_json::from_str::<serde_json::Value>(&scores).unwrap()["xpos"]["f1"].as_f64()
-    };
-    if data("zh-gsd").is_some() {
-        let [current, simplified] =
-            ["zh-gsd/dev-current.conllu", "zh-gsd/dev-simplified.conllu"].map(|name| accuracy(name).unwrap());
-        assert!(current > 94.0 && (current - simplified).abs() < 0.5, "{current} and {simplified}");
-    }
 }

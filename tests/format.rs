@@ -14,7 +14,10 @@ fn check_recorded_answers(bundle: &str) {
     for (arguments, expected) in answers {
         let mut command = tutti();
         command.args(arguments.split(' ')).arg("--model").arg(fixture(bundle));
-        assert_eq!(stdout(command.arg(fixture("format-1-input.txt"))), expected, "{arguments}");
+        let output = stdout(command.arg(fixture("format-1-input.txt")));
+        // Sentences were not numbered when the first answers were recorded.
+        let unnumbered = output.split_inclusive('\n').filter(|line| !line.starts_with("# sent_id = "));
+        assert_eq!(unnumbered.collect::<String>(), expected, "{arguments}");
     }
 }
 

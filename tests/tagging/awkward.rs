@@ -82,7 +82,7 @@ fn tabs_and_line_ends_leave_ten_columns() {
         rows.iter().map(|row| (row[1], row.len())).collect::<Vec<_>>(),
         [("甲", 10), ("乙", 10), ("丙", 10)]
     );
-    assert!(output.starts_with("# text = 甲 乙\n"));
+    assert!(output.starts_with("# sent_id = 1\n# text = 甲 乙\n"));
 }
 
 #[test]

@@ -6,8 +6,11 @@ mod choices;
 #[path = "../common/mod.rs"]
 mod common;
 mod dictionaries;
+mod everyday;
 mod files;
+mod inputs;
 mod library;
+mod outputs;
 mod parsing;
 mod streaming;
 

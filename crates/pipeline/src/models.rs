@@ -128,8 +128,9 @@ fn usage(bundle: &Bundle, fast: &OwnTagger, wanted: fn(&str) -> bool) -> Result<
         vocabulary.into_counts().into_iter().filter(|(word, _)| !word.is_empty() && wanted(word))
     {
         let mut tags: Vec<_> = fast.model.usual_tags(&word).collect();
-        if tags.is_empty() {
-            tags.push((fast.with(|session| session.tag(&[&word], &[], &[])[0]), 1));
+        // The lexicon of a taught model also counts its teacher's guesses, which swamp a rare mark's true uses.
+        if tags.is_empty() || Usage::is_mark(&word) {
+            tags = vec![(fast.with(|session| session.tag(&[&word], &[], &[])[0]), 1)];
         }
         let all: u64 = tags.iter().map(|&(_, weight)| u64::from(weight)).sum();
         let share = |weight: u32| (u64::from(count) * u64::from(weight)).div_ceil(all) as u32;
