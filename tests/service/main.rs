@@ -8,6 +8,7 @@ mod answers;
 mod berkeley;
 mod client;
 mod connections;
+mod defaults;
 #[cfg(feature = "encoder")]
 mod downloads;
 mod faults;

@@ -16,8 +16,8 @@ use std::path::Path;
 pub use conllu::{Row, looks_like_conllu, read_conllu_words, write_conllu, write_rows};
 pub(crate) use conllu::{spacing, write_new_rows, write_rows_over};
 pub use penn::{escape_brackets, unescape_brackets, write_tree};
-pub use slash::write_slash;
 pub(crate) use slash::write_slash_items;
+pub use slash::{SlashEndings, write_slash};
 
 use crate::{Encoding, Error, LineReader, Sentence};
 

@@ -66,14 +66,13 @@ impl Marks {
         Self { single, longer, by_kind: tallies.into_iter().filter_map(winner).collect() }
     }
 
-    /// `None` for a word that the models can judge for themselves.
-    #[inline]
-    pub(crate) fn tag(&self, word: &str) -> Option<TagId> {
-        // The first bytes of Han characters.
-        if matches!(word.as_bytes().first(), Some(0xE4..=0xE9)) { None } else { self.tag_of_other(word) }
+    /// Whether a word that starts with this byte is Han, which is the quick way to know that it is no mark.
+    pub(crate) fn is_han(first: u8) -> bool {
+        matches!(first, 0xE4..=0xE9)
     }
 
-    fn tag_of_other(&self, word: &str) -> Option<TagId> {
+    /// `None` for a word that the models can judge for themselves.
+    pub(crate) fn tag(&self, word: &str) -> Option<TagId> {
         let mut rest = word.chars().map(fold_char);
         let first = rest.next().filter(|first| !first.is_ascii_alphanumeric())?;
         let own = self.single.get(&first).copied();

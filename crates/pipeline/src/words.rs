@@ -7,6 +7,7 @@ use tutti_corpus::{Dictionary, Label, Splitter, TagId, TagSet};
 use tutti_linear::Guides;
 use tutti_model::Cutting;
 
+use crate::marks::Marks;
 use crate::models::Cutter;
 use crate::{Offset, Plan, Sentence};
 
@@ -99,7 +100,9 @@ impl Plan {
         };
         fixed.clear();
         foreign.clear();
-        for (index, word) in words.iter().enumerate() {
+        let may_be_mark = |word: &Range<usize>| !Marks::is_han(text.as_bytes()[word.start]);
+        for (index, word) in words.iter().enumerate().filter(|(_, word)| has_users_tags || may_be_mark(word))
+        {
             let form = &text[word.clone()];
             let mut tag = marks.tag(form);
             match has_users_tags.then(|| users_tag(index, form)).flatten() {

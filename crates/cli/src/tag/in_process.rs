@@ -6,7 +6,7 @@ use std::sync::mpsc::sync_channel;
 use std::thread;
 
 use anyhow::{Result, anyhow};
-use tutti_corpus::{Block, Error};
+use tutti_corpus::{Block, Error, SlashEndings};
 use tutti_model::Sessions;
 use tutti_pipeline::{Batch, Mode, Options, Pipeline, Plan, Sentence};
 
@@ -21,6 +21,8 @@ const BACKLOG: usize = 4;
 struct BlockTagger {
     plan: Arc<Plan>,
     layout: Layout,
+    /// Unless a word may hold a space, or have a tag of the user's.
+    endings: Option<SlashEndings>,
     /// Finished sentences, kept for their buffers.
     spares: Sessions<Vec<Sentence>>,
 }
@@ -33,6 +35,16 @@ impl BlockTagger {
             sentences.resize_with(passages.len(), Sentence::default);
             sentences.iter_mut().zip(&passages).for_each(|(sentence, passage)| sentence.refill(passage));
             *sentences = Batch::new(self.plan.clone(), std::mem::take(sentences)).finish();
+            if let Some(endings) =
+                self.endings.as_ref().filter(|_| passages.iter().all(|passage| passage.original.is_none()))
+            {
+                page.text.clear();
+                page.unnumbered.clear();
+                for Sentence { text, words, analysis, .. } in &*sentences {
+                    endings.write(&mut page.text, text, words, &analysis.tags);
+                }
+                return Ok(());
+            }
             self.layout.write(page, &block, &passages, sentences, self.plan.pipeline().tag_set())
         })
     }
@@ -54,8 +66,13 @@ pub fn run(
         joins_lines: input.join_lines,
         ..Mode::Fast.into()
     };
+    let is_plain = input.words.dict.is_empty() && input.words.lexicon.is_empty() && !input.join_lines;
+    let endings = match layout {
+        Layout::Tags { format, .. } if is_plain => SlashEndings::new(format, pipeline.tag_set()),
+        _ => None,
+    };
     let plan = Plan::new(Arc::new(pipeline), options, words, &|_| false)?;
-    let tagger = BlockTagger { plan, layout, spares: Sessions::default() };
+    let tagger = BlockTagger { plan, layout, endings, spares: Sessions::default() };
     if threads > 1 {
         return run_in_parallel(blocks, Arc::new(tagger), threads, printer);
     }

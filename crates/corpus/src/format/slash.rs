@@ -1,9 +1,11 @@
 //! A sentence a line, as `word/TAG` items between spaces. The tag is the XPOS.
 
+use std::ops::Range;
+
 use super::items::{read_lines, token, word_and_tag};
 use super::{or_blank, push_unspaced};
 use crate::kernels::{count_spaces, push_short};
-use crate::{Error, LineReader, Sentence};
+use crate::{Error, Label, LineReader, OutputFormat, Passage, Sentence, TagId, TagSet, TaggedWord};
 
 /// `mark` parts a word from its tag: a slash, or the underscore of `word_TAG`.
 pub(super) fn read(lines: &mut LineReader, mark: u8) -> Result<Vec<Sentence>, Error> {
@@ -50,4 +52,31 @@ fn push_items<'a>(
         count += 1;
     }
     count
+}
+
+/// What follows a word for each tag of a set, made once: the quick way to the same line.
+pub struct SlashEndings(Vec<String>);
+
+impl SlashEndings {
+    /// `None` for a format whose lines are not just words and endings.
+    pub fn new(format: OutputFormat, tag_set: &TagSet) -> Option<Self> {
+        let ending = |Label { upos, xpos }: &Label| {
+            let (mut line, passage) = (String::new(), Passage { text: "x", ..Passage::default() });
+            let word = TaggedWord { span: 0..1, upos, xpos, confidence: 0.0, arc: None };
+            format.write(&mut line, &passage, [word].into_iter());
+            line[1..].replace('\n', " ")
+        };
+        let is_items = matches!(format, OutputFormat::Slash | OutputFormat::SlashUpos | OutputFormat::Words);
+        is_items.then(|| Self(tag_set.labels().iter().map(ending).collect()))
+    }
+
+    /// Appends a line. There is at least one word, and none holds white space.
+    pub fn write(&self, out: &mut String, text: &str, words: &[Range<usize>], tags: &[TagId]) {
+        for (word, &tag) in words.iter().zip(tags) {
+            push_short(out, &text[word.clone()]);
+            push_short(out, &self.0[usize::from(tag)]);
+        }
+        out.pop();
+        out.push('\n');
+    }
 }

@@ -1,6 +1,6 @@
 use tutti_corpus::{
-    Format, Label, OutputFormat, Passage, Sentence, TaggedWord, Token, Tree, read_treebank, write_conllu,
-    write_slash, write_tree,
+    Format, Label, OutputFormat, Passage, Sentence, SlashEndings, TagSet, TaggedWord, Token, Tree,
+    read_treebank, write_conllu, write_slash, write_tree,
 };
 
 use crate::{conllu, file};
@@ -114,4 +114,24 @@ fn a_slash_item_has_one_tag_and_no_space() {
     let mut out = String::new();
     write_slash(&mut out, &Sentence { tokens: items.map(token).to_vec(), ..Sentence::default() });
     assert_eq!(out, "茶/NN //VERB internationalisation/a_b x/_\n");
+}
+
+#[test]
+fn ready_made_endings_give_the_same_lines() {
+    let labels = [("NOUN", "NN"), ("VERB", ""), ("X", "a b"), ("", "")];
+    let tag_set = TagSet::new(labels.map(|(upos, xpos)| Label::new(upos, xpos)).to_vec());
+    let line = |format| {
+        let mut out = String::new();
+        SlashEndings::new(format, &tag_set)?.write(
+            &mut out,
+            "茶/ ox",
+            &[0..3, 3..4, 5..6, 6..7],
+            &[0, 1, 2, 3],
+        );
+        Some(out)
+    };
+    assert_eq!(line(OutputFormat::Slash).unwrap(), "茶/NN //VERB o/a_b x/_\n");
+    assert_eq!(line(OutputFormat::SlashUpos).unwrap(), "茶/NOUN //VERB o/X x/_\n");
+    assert_eq!(line(OutputFormat::Words).unwrap(), "茶 / o x\n");
+    assert_eq!(line(OutputFormat::Json), None);
 }
