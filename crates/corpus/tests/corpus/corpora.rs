@@ -156,7 +156,7 @@ fn conllu_is_told_from_text_by_its_first_row() {
     {
         assert_eq!(looks_like_conllu(text), Some(false), "{text}");
     }
-    for text in ["", "\n \n", "# text = 茶\n", "1", "1\t茶\t_"] {
+    for text in ["", "\n \n", "#\u{A0}note\n", "# text = 茶\n", "1", "1\t茶\t_"] {
         assert_eq!(looks_like_conllu(text), None, "{text}");
     }
 }

@@ -8,7 +8,7 @@ pub fn looks_like_conllu(start_of_text: &str) -> Option<bool> {
     for line in start_of_text.trim_start_matches('\u{FEFF}').split_inclusive(['\n', '\r']) {
         if let Some(comment) = line.strip_prefix('#') {
             // A post that starts with a topic, `#话题#`, must not wait for the next line.
-            if comment.starts_with(|c: char| !c.is_ascii()) && !is_announced {
+            if comment.starts_with(|c: char| !c.is_ascii() && !c.is_whitespace()) && !is_announced {
                 return Some(false);
             }
             is_announced |= is_standard_comment(line);
