@@ -28,6 +28,6 @@ pub use mode::{Mode, UnknownMode};
 pub use models::Pipeline;
 pub use plan::{DEFAULT_THRESHOLD, Options, Plan};
 pub use roster::{Roster, Worker};
-pub use sentence::{Offset, Sentence, Vote};
+pub use sentence::{Offset, Proposal, Sentence, Vote};
 pub use structure::Structure;
 pub use words::UserWords;

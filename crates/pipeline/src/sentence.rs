@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use tutti_corpus::{Label, Passage, TagId, TagSet, TaggedWord, Token};
-use tutti_model::{Analysis, Answer};
+use tutti_model::{Analysis, Answer, Cutting};
 
 use crate::clean::Typed;
 
@@ -27,6 +27,15 @@ pub struct Vote {
     pub ballots: Vec<Option<TagId>>,
 }
 
+/// How one segmenter cut a sentence.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Proposal {
+    /// Its position among the workers; `None` for the pipeline's own segmenter.
+    pub worker: Option<usize>,
+    /// With ends in the text as typed, and in the worker's own tags, if it has any.
+    pub cutting: Cutting,
+}
+
 /// A sentence, and all that has been found out about it.
 #[derive(Clone, Debug, Default)]
 pub struct Sentence {
@@ -46,8 +55,12 @@ pub struct Sentence {
     pub other_labels: Vec<(usize, Label)>,
     /// Of the workers that answered or abstained, in their order.
     pub votes: Vec<Vote>,
-    /// In mode `auto`, whether it went on to `stack`.
+    /// With [`crate::Options::votes`], the cuts that `words` were chosen from: the pipeline's own, then the workers'.
+    pub cuts: Vec<Proposal>,
+    /// In mode `auto`, whether any of it went on to the workers.
     pub escalated: bool,
+    /// In mode `auto`, the stretches that went on to the workers, with their context: ranges of `words`, in order.
+    pub sent_on: Vec<Range<usize>>,
     /// Why the tags come from the words alone, or why the parser gave no structure.
     pub abstention: Option<String>,
     /// The tags that the models must keep: empty, or one per word.
@@ -90,6 +103,8 @@ impl Sentence {
         self.given_labels.clear();
         self.other_labels.clear();
         self.votes.clear();
+        self.cuts.clear();
+        self.sent_on.clear();
     }
 
     /// The words as they stand in the text.
