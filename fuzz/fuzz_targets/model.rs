@@ -100,7 +100,7 @@ libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SEEDS); }, |input: &[u8]| {
     let (tags, classes) = (tag_set.len(), classes.clone());
     let open = |name| {
         let family = tutti_families::named(name).expect("it is one of the families");
-        family.open(&file, tag_set, classes.clone()).map(|tagger| tag(tagger, tags)).map_err(|error| error.to_string())
+        family.open(&file, tag_set, classes.clone(), &|| Ok(Arc::default())).map(|tagger| tag(tagger, tags)).map_err(|error| error.to_string())
     };
     let outcome = match family {
         Family::Segmenter => decode::<Segmenter>(&file, tags).map(|segmenter| {

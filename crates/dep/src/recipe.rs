@@ -5,7 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use tutti_corpus::TagSet;
 use tutti_linear::{Learning, LinearRecipe};
-use tutti_model::{Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses};
+use tutti_model::{
+    Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses, WordLists,
+};
 
 use crate::Dep;
 
@@ -77,7 +79,12 @@ impl Trainer for DepRecipe {
         Dep::train(data, self)
     }
 
-    fn open(model: Dep, _: &TagSet, classes: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+    fn open(
+        model: Dep,
+        _: &TagSet,
+        classes: Arc<WordClasses>,
+        _: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
         Ok(model.into_tagger(classes))
     }
 

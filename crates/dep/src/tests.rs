@@ -37,7 +37,15 @@ fn sentences(seed: u64, count: usize) -> Vec<Example> {
 fn train(examples: &[Example], recipe: &DepRecipe) -> Result<Dep, TrainError> {
     let (gold, classes) = (&examples.iter().collect::<Vec<_>>(), &WordClasses::default());
     Dep::train(
-        &TrainingData { tag_set: &tag_set(), gold, silver: &[], classes, seed: 1, progress: &|_| {} },
+        &TrainingData {
+            tag_set: &tag_set(),
+            gold,
+            silver: &[],
+            classes,
+            word_lists: tutti_model::WordLists::none(),
+            seed: 1,
+            progress: &|_| {},
+        },
         recipe,
     )
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use tutti_corpus::TagSet;
 use tutti_model::{
-    Analysis, Capabilities, OpenError, Study, Tagger, TrainError, Trainer, TrainingData, WordClasses, encode,
+    Analysis, Capabilities, OpenError, Study, Tagger, TrainError, Trainer, TrainingData, WordClasses,
+    WordLists, encode,
 };
 
 use crate::{Encoded, EncoderRecipe, Error, Heads};
@@ -34,7 +35,12 @@ impl Trainer for EncoderRecipe {
         Ok(Some(Box::new(Encoded::new(self, data.gold, Some(&cache), data.progress)?)))
     }
 
-    fn open(heads: Heads, _: &TagSet, _: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+    fn open(
+        heads: Heads,
+        _: &TagSet,
+        _: Arc<WordClasses>,
+        _: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
         heads.into_tagger().map_err(|error| OpenError(error.to_string()))
     }
 }

@@ -8,7 +8,7 @@ use toml::Table;
 use tutti_corpus::TagSet;
 use tutti_model::{
     BundleError, Capabilities, Example, OpenError, RawWords, Study, Tagger, TrainError, Trainer,
-    TrainingData, WordClasses, decode, encode,
+    TrainingData, WordClasses, WordLists, decode, encode,
 };
 
 /// Why a worker's model cannot be made ready.
@@ -63,12 +63,15 @@ impl<T: Trainer> Settings for T {
 
 type Opened = Result<Box<dyn Tagger>, LoadError>;
 
+/// Called only for a model that reads the word lists.
+type LoadLists<'a> = &'a dyn Fn() -> Result<Arc<WordLists>, BundleError>;
+
 #[derive(Clone, Copy)]
 struct Code {
     defaults: fn(is_for_bag: bool) -> Table,
     settings: fn(Table) -> Result<Box<dyn Settings>, toml::de::Error>,
     learns_from: fn(&Example) -> bool,
-    open: fn(&[u8], &TagSet, Arc<WordClasses>) -> Opened,
+    open: fn(&[u8], &TagSet, Arc<WordClasses>, LoadLists) -> Opened,
 }
 
 /// A kind of model, and its place in the default recipe.
@@ -94,8 +97,10 @@ impl Family {
             },
             settings: |table| Ok(Box::new(table.try_into::<T>()?)),
             learns_from: T::learns_from,
-            open: |bytes, tags, classes| {
-                Ok(T::open(decode(bytes, tags.len()).map_err(LoadError::Unsound)?, tags, classes)?)
+            open: |bytes, tags, classes, load_lists| {
+                let model = decode(bytes, tags.len()).map_err(LoadError::Unsound)?;
+                let word_lists = if T::reads_word_lists(&model) { load_lists()? } else { Arc::default() };
+                Ok(T::open(model, tags, classes, word_lists)?)
             },
         };
         Self { is_optional: false, code: Some(code), ..Self::left_out(T::NAME, T::CAN) }
@@ -146,8 +151,8 @@ impl Family {
     }
 
     /// Makes a model's file ready to answer.
-    pub fn open(&self, bytes: &[u8], tags: &TagSet, classes: Arc<WordClasses>) -> Opened {
-        (self.code()?.open)(bytes, tags, classes)
+    pub fn open(&self, bytes: &[u8], tags: &TagSet, classes: Arc<WordClasses>, lists: LoadLists) -> Opened {
+        (self.code()?.open)(bytes, tags, classes, lists)
     }
 }
 

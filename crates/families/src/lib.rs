@@ -44,8 +44,10 @@ pub fn load(bundle: &Bundle, entry: &WorkerEntry) -> Result<Box<dyn Tagger>, Loa
     }
     let family = named(&entry.family).ok_or_else(|| LoadError::Unknown(entry.family.clone()))?;
     let file = entry.file.as_deref().ok_or_else(|| bundle.missing(format!("model for {}", entry.name)))?;
-    family.open(&bundle.bytes(file)?, bundle.tag_set(), bundle.classes()?).map_err(|error| match error {
-        LoadError::Unsound(cause) => bundle.damaged(file, cause).into(),
-        error => error,
-    })
+    family.open(&bundle.bytes(file)?, bundle.tag_set(), bundle.classes()?, &|| bundle.word_lists()).map_err(
+        |error| match error {
+            LoadError::Unsound(cause) => bundle.damaged(file, cause).into(),
+            error => error,
+        },
+    )
 }

@@ -38,7 +38,15 @@ pub fn sentences(count: usize, seed: u64) -> Vec<Example> {
 pub fn with_data<T>(gold: &[Example], silver: &[Example], train: impl FnOnce(&TrainingData) -> T) -> T {
     let (gold, silver): (Vec<_>, Vec<_>) = (gold.iter().collect(), silver.iter().collect());
     let (tag_set, classes) = (&tag_set(), &WordClasses::default());
-    train(&TrainingData { tag_set, gold: &gold, silver: &silver, classes, seed: 1, progress: &|_| {} })
+    train(&TrainingData {
+        tag_set,
+        gold: &gold,
+        silver: &silver,
+        classes,
+        word_lists: tutti_model::WordLists::none(),
+        seed: 1,
+        progress: &|_| {},
+    })
 }
 
 trait Family: Stored {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use tutti_corpus::TagSet;
-use tutti_model::{Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses};
+use tutti_model::{
+    Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses, WordLists,
+};
 
 use crate::{Hmm, HmmRecipe, Pcfg, PcfgRecipe};
 
@@ -23,7 +25,12 @@ impl Trainer for HmmRecipe {
         Hmm::train(data, self)
     }
 
-    fn open(model: Hmm, tags: &TagSet, classes: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+    fn open(
+        model: Hmm,
+        tags: &TagSet,
+        classes: Arc<WordClasses>,
+        _: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
         Ok(model.into_tagger(tags, classes))
     }
 }
@@ -45,7 +52,12 @@ impl Trainer for PcfgRecipe {
         Pcfg::train(data, self)
     }
 
-    fn open(model: Pcfg, tags: &TagSet, classes: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+    fn open(
+        model: Pcfg,
+        tags: &TagSet,
+        classes: Arc<WordClasses>,
+        _: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
         Ok(model.into_tagger(tags, classes))
     }
 }

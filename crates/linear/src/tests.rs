@@ -29,6 +29,7 @@ fn with_data<T>(use_it: impl FnOnce(&TrainingData) -> T) -> T {
         gold: &gold,
         silver: &[],
         classes: &classes,
+        word_lists: tutti_model::WordLists::none(),
         seed: 1,
         progress: &|_| {},
     })

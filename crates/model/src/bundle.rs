@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use tutti_corpus::TagSet;
 
-use crate::{BundleError, FORMAT, Manifest, Stored, WordClasses, checksum, decode};
+use crate::{BundleError, FORMAT, Manifest, Stored, WordClasses, WordLists, checksum, decode};
 
 /// The names of the files that belong to no single worker.
 pub mod files {
@@ -18,6 +18,8 @@ pub mod files {
     pub const STACKER: &str = "stacker.bin";
     pub const ENCODER_STACKER: &str = "stacker-encoder.bin";
     pub const CLASSES: &str = "classes.bin";
+    /// The words of `recipe.word_lists`.
+    pub const WORD_LISTS: &str = "word-lists.bin";
     pub const CALIBRATION: &str = "calibration.bin";
     pub const VOCABULARY: &str = "vocabulary.bin";
     pub const USAGE: &str = "usage.bin";
@@ -37,6 +39,7 @@ pub struct Bundle {
     manifest: Manifest,
     fingerprint: String,
     classes: Arc<OnceLock<Arc<WordClasses>>>,
+    word_lists: Arc<OnceLock<Arc<WordLists>>>,
 }
 
 impl Bundle {
@@ -59,7 +62,14 @@ impl Bundle {
 
     fn new(path: PathBuf, embedded: Option<EmbeddedFiles>, text: &[u8]) -> Result<Self, BundleError> {
         let manifest = parse_manifest(&path.join(files::MANIFEST), text)?;
-        Ok(Self { path, embedded, manifest, fingerprint: checksum(text), classes: Arc::default() })
+        Ok(Self {
+            path,
+            embedded,
+            manifest,
+            fingerprint: checksum(text),
+            classes: Arc::default(),
+            word_lists: Arc::default(),
+        })
     }
 
     pub fn manifest(&self) -> &Manifest {
@@ -118,12 +128,24 @@ impl Bundle {
 
     /// The word clusters, read once; empty if the bundle has none.
     pub fn classes(&self) -> Result<Arc<WordClasses>, BundleError> {
-        if let Some(classes) = self.classes.get() {
-            return Ok(classes.clone());
+        self.shared(files::CLASSES, &self.classes)
+    }
+
+    /// The word lists, read once; empty if the bundle has none.
+    pub fn word_lists(&self) -> Result<Arc<WordLists>, BundleError> {
+        self.shared(files::WORD_LISTS, &self.word_lists)
+    }
+
+    fn shared<T: Stored + Default>(
+        &self,
+        file: &str,
+        kept: &OnceLock<Arc<T>>,
+    ) -> Result<Arc<T>, BundleError> {
+        if let Some(value) = kept.get() {
+            return Ok(value.clone());
         }
-        let classes =
-            if self.has(files::CLASSES) { self.load(files::CLASSES)? } else { WordClasses::default() };
-        Ok(self.classes.get_or_init(|| Arc::new(classes)).clone())
+        let value = if self.has(file) { self.load(file)? } else { T::default() };
+        Ok(kept.get_or_init(|| Arc::new(value)).clone())
     }
 }
 

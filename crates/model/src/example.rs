@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tutti_corpus::{Dependency, TagId, TagSet, Tree};
 
-use crate::WordClasses;
+use crate::{WordClasses, WordLists};
 
 /// A labelled sentence. It has at least one word.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -39,6 +39,8 @@ pub struct TrainingData<'a> {
     pub silver: &'a [&'a Example],
     /// Empty when there was no raw text.
     pub classes: &'a WordClasses,
+    /// Empty when the recipe names none.
+    pub word_lists: &'a WordLists,
     pub seed: u64,
     pub progress: Progress<'a>,
 }

@@ -30,7 +30,7 @@ pub struct Manifest {
 /// A file that the bundle was trained or tuned on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DataEntry {
-    /// `train`, `dev`, `raw`, `labelled` or `clusters`.
+    /// `train`, `dev`, `raw`, `labelled`, `clusters` or `words`.
     pub role: String,
     pub name: String,
     pub sha256: String,

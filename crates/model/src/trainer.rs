@@ -10,7 +10,7 @@ use tutti_corpus::{Sentence, TagSet};
 
 use crate::{
     Analysis, Bundle, Capabilities, Example, OpenError, Stored, Tagger, TrainError, TrainingData,
-    WordClasses, WorkerEntry,
+    WordClasses, WordLists, WorkerEntry,
 };
 
 /// Visits the folded words of each sentence of the raw text.
@@ -53,11 +53,17 @@ pub trait Trainer: Debug + Default + Serialize + DeserializeOwned {
         Ok(None)
     }
 
-    /// Makes a stored model ready to answer.
+    /// Whether a model looks words up in the bundle's lists as it answers.
+    fn reads_word_lists(_model: &Self::Model) -> bool {
+        false
+    }
+
+    /// Makes a stored model ready to answer. The lists are empty unless it [reads them](Self::reads_word_lists).
     fn open(
         model: Self::Model,
         tags: &TagSet,
         classes: Arc<WordClasses>,
+        word_lists: Arc<WordLists>,
     ) -> Result<Box<dyn Tagger>, OpenError>;
 }
 

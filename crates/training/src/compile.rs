@@ -13,7 +13,7 @@ use crate::{Error, Score, Summary, Teacher, TrainingJob};
 pub fn compile(job: &TrainingJob, taught_by: &Bundle, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
     let mut base = taught_by.manifest().recipe.clone();
     base.remove("compile");
-    let run = Training::start(job, Some(&base))?;
+    let run = Training::start(job, Some((taught_by, &base)))?;
     let mut bundle = run.continue_from(taught_by)?;
     let students = run.compile(taught_by, &mut bundle, teacher)?;
     run.finish(bundle, students, Some(taught_by))

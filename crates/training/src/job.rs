@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
@@ -12,7 +12,7 @@ use toml::{Table, Value};
 use tutti_corpus::{Encoding, Sentence, read_treebank};
 use tutti_model::{
     Bundle, BundleWriter, DataEntry, Example, External, Progress, Stored, TrainingData, Treebank,
-    WordClasses, WorkerEntry, decode, encode,
+    WordClasses, WordLists, WorkerEntry, decode, encode,
 };
 
 use crate::checkpoints::{Checkpoints, inputs};
@@ -63,18 +63,21 @@ pub(crate) struct Training<'a> {
     pub data: Vec<DataEntry>,
     /// A hash of the examples and the seed, which every stage depends on.
     pub gold_inputs: String,
+    pub word_lists: Arc<WordLists>,
+    /// A hash of the lists, which any stage may read.
+    pub word_lists_sum: String,
     pub work: PathBuf,
     pub checkpoints: Checkpoints,
     pub report: Report,
 }
 
 impl<'a> Training<'a> {
-    /// Reads and checks every input before any training. `base` is the recipe of a bundle to go on from.
-    pub fn start(job: &'a TrainingJob, base: Option<&Table>) -> Result<Self, Error> {
+    /// Reads and checks every input before any training. `base` is a bundle to go on from, and its recipe.
+    pub fn start(job: &'a TrainingJob, base: Option<(&Bundle, &Table)>) -> Result<Self, Error> {
         BundleWriter::check_destination(&job.out)?;
         let treebank = Treebank::read(&job.treebanks, job.encoding)?;
         let dev = job.dev.iter().map(|path| read_treebank(path, job.encoding)).next().transpose()?;
-        let mut training = Self::new(job, treebank, base.unwrap_or(&Table::new()))?;
+        let mut training = Self::new(job, treebank, base.map_or(&Table::new(), |(_, recipe)| recipe))?;
         let roles = [
             ("train", job.treebanks.as_slice()),
             ("dev", job.dev.as_slice()),
@@ -86,6 +89,7 @@ impl<'a> Training<'a> {
         let files =
             roles.into_iter().flat_map(|(role, paths)| paths.iter().map(move |path| describe(role, path)));
         (training.data, training.dev) = (files.collect::<Result<_, _>>()?, dev.unwrap_or_default());
+        training.take_word_lists(base.map(|(old, _)| old))?;
         Ok(training)
     }
 
@@ -119,6 +123,8 @@ impl<'a> Training<'a> {
             dev: Vec::new(),
             data: Vec::new(),
             gold_inputs,
+            word_lists: Arc::default(),
+            word_lists_sum: String::new(),
             checkpoints: Checkpoints::open(&work)?,
             work,
             report,
@@ -145,6 +151,7 @@ impl<'a> Training<'a> {
             gold,
             silver: &[],
             classes,
+            word_lists: &self.word_lists,
             seed: self.recipe.seed,
             progress,
         }
@@ -176,7 +183,7 @@ impl<'a> Training<'a> {
         depends_on: impl std::fmt::Debug,
         work: impl FnOnce(Progress) -> Result<Vec<u8>, Error>,
     ) -> Result<Vec<u8>, Error> {
-        let key = inputs((&self.gold_inputs, depends_on));
+        let key = inputs((&self.gold_inputs, &self.word_lists_sum, depends_on));
         if let Some(bytes) = self.checkpoints.read(name, &key) {
             self.report.say(format_args!("{name:28} from a checkpoint"));
             return Ok(bytes);
@@ -205,7 +212,7 @@ impl<'a> Training<'a> {
     }
 }
 
-fn describe(role: &str, path: &Path) -> Result<DataEntry, Error> {
+pub(crate) fn describe(role: &str, path: &Path) -> Result<DataEntry, Error> {
     let mut file = File::open(path).map_err(Error::at(path))?;
     let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
     while let count @ 1.. = file.read(&mut buffer).map_err(Error::at(path))? {

@@ -20,6 +20,7 @@ mod settings;
 mod stacking;
 mod teacher;
 mod train;
+mod word_lists;
 
 pub use audit::{CrossValidation, cross_validate};
 pub use compile::compile;

@@ -30,7 +30,9 @@ impl Training<'_> {
         bytes: &[u8],
         classes: &Arc<WordClasses>,
     ) -> Result<Box<dyn Tagger>, Error> {
-        family.open(bytes, &self.treebank.tag_set, classes.clone()).map_err(Error::at(&self.work))
+        family
+            .open(bytes, &self.treebank.tag_set, classes.clone(), &|| Ok(self.word_lists.clone()))
+            .map_err(Error::at(&self.work))
     }
 
     /// The families of `wanted` that this treebank can train.
@@ -76,8 +78,9 @@ pub(crate) fn put_worker(
         bundle.put(&own, model);
         own
     });
-    let classes = bundle.manifest.files.get(files::CLASSES).map(|entry| entry.xxh3.as_str());
-    let fingerprint = checksum(format!("{sum}{}", classes.unwrap_or_default()).as_bytes());
+    let [classes, lists] = [files::CLASSES, files::WORD_LISTS]
+        .map(|file| bundle.manifest.files.get(file).map_or("", |entry| &entry.xxh3));
+    let fingerprint = checksum(format!("{sum}{classes}{lists}").as_bytes());
     let (tags, mapping) = Default::default();
     put_entry(
         bundle,

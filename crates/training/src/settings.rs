@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 use tutti_families::{FAMILIES, Family};
 use tutti_linear::{Learning, LinearRecipe, SegmenterRecipe};
-use tutti_model::{TrainError, Trainer};
+use tutti_model::{TrainError, Trainer, WordLists};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Settings {
@@ -20,6 +20,8 @@ pub(crate) struct Settings {
     pub meanings: BTreeMap<String, String>,
     /// The chance that a worker is hidden from the stacker in a training step.
     pub worker_dropout: f32,
+    /// Files of words, with or without frequencies and tags, that models may draw features from.
+    pub word_lists: Vec<PathBuf>,
     pub segmenter: SegmenterRecipe,
     pub stacker: LinearRecipe,
     pub bag: Bag,
@@ -124,6 +126,7 @@ impl Default for Settings {
             credits: Vec::new(),
             meanings: BTreeMap::new(),
             worker_dropout: 0.15,
+            word_lists: Vec::new(),
             sections: FAMILIES.iter().map(|family| defaults(family, false)).collect(),
             stacker: plain(stacking.clone()),
             bag: Bag {
@@ -206,6 +209,7 @@ impl Settings {
             ((2..=20).contains(&self.folds), "folds must be from 2 to 20"),
             (!self.workers.is_empty(), "workers must name at least one family"),
             ((0.0..1.0).contains(&self.worker_dropout), "worker_dropout must be from 0 to below 1"),
+            (self.word_lists.len() <= WordLists::LIMIT, "word_lists must name at most 8 files"),
             (self.bag.samples <= 99, "bag.samples must be at most 99"),
             (
                 self.raw.exchange_classes.max(self.raw.brown_classes) <= 4096,

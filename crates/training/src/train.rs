@@ -17,7 +17,7 @@ use crate::{Error, Summary, Teacher, TrainingJob};
 pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher) -> Result<Summary, Error> {
     let optional = families(&job.with);
     optional.iter().try_for_each(|family| family.require())?;
-    let run = Training::start(job, from.map(|old| &old.manifest().recipe))?;
+    let run = Training::start(job, from.map(|old| (old, &old.manifest().recipe)))?;
     // First, because these need a download, which may fail.
     let learnt = optional.iter().map(|family| run.optional_worker(family)).collect::<Result<Vec<_>, _>>()?;
     let (mut bundle, mut held_out, classes) = match from {
@@ -88,6 +88,7 @@ impl Training<'_> {
             return Err(Error::message(format_args!("the bundle was trained on another treebank: {used}")));
         }
         let mut bundle = BundleWriter::copy_of(old)?;
+        self.put_word_lists(&mut bundle);
         let manifest = &mut bundle.manifest;
         for entry in &mut manifest.workers {
             entry.taught = entry.taught.or(Some(seems_taught(entry, old.manifest())));
@@ -131,6 +132,7 @@ impl Training<'_> {
             data: self.data.clone(),
             ..Manifest::default()
         });
+        self.put_word_lists(&mut bundle);
         bundle.put(files::SEGMENTER, raw.segmenter.clone());
         bundle.put(files::VOCABULARY, encode(&Vocabulary::of(&self.treebank.examples)));
         if !raw.classes.is_empty() {

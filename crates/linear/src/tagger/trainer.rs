@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tutti_corpus::TagSet;
 use tutti_model::{
     Answer, OpenError, Query, RawWords, Sessions, Tagger, TrainError, Trainer, TrainingData, WordClasses,
+    WordLists,
 };
 
 use super::{Linear, LinearRecipe, LinearTagger, TagCounts, TagSession, Votes, WINDOW_LIMIT};
@@ -43,7 +44,12 @@ impl Trainer for LinearRecipe {
         Linear::train_with(data, self, &counts.into_auto_tags(), &Votes::default())
     }
 
-    fn open(model: Linear, _: &TagSet, classes: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+    fn open(
+        model: Linear,
+        _: &TagSet,
+        classes: Arc<WordClasses>,
+        _: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
         Ok(Box::new(Worker { tagger: LinearTagger::new(model, classes), sessions: Sessions::default() }))
     }
 }

@@ -27,6 +27,7 @@ fn train(examples: &[Example]) -> Segmenter {
         gold: &Vec::from_iter(examples),
         silver: &[],
         classes: &WordClasses::default(),
+        word_lists: tutti_model::WordLists::none(),
         seed: 1,
         progress: &|_| {},
     };
