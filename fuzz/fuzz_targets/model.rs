@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use tutti_corpus::TagSet;
-use tutti_linear::{Hints, Linear, LinearTagger, SegmentSession, Segmenter, TagSession};
+use tutti_linear::{Guides, Linear, LinearTagger, SegmentSession, Segmenter, TagSession};
 use tutti_model::{Analysis, Bundle, Query, Tagger, WordClasses, decode};
 
 const WORDS: [&str; 8] = ["他們", "買", "的", "𠮷書", "x300", "很", "好", "。"];
@@ -105,7 +105,7 @@ libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SEEDS); }, |input: &[u8]| {
     let outcome = match family {
         Family::Segmenter => decode::<Segmenter>(&file, tags).map(|segmenter| {
             let (text, mut words) = (WORDS.concat(), Vec::new());
-            SegmentSession::new(Arc::new(segmenter)).cut(&text, Hints::default(), &mut words);
+            SegmentSession::new(Arc::new(segmenter)).cut(&text, Guides::default(), &mut words);
             assert_eq!(words.into_iter().map(|word| &text[word]).collect::<String>(), text);
         }),
         Family::Linear => open("linear"),

@@ -7,7 +7,7 @@ use anyhow::ensure;
 use indicatif::{ProgressBar, ProgressFinish};
 use tutti_cluster::{Bigrams, CLASS_LIMIT};
 use tutti_corpus::{Encoding, fold, write_atomically};
-use tutti_linear::{Hints, SegmentSession, Segmenter};
+use tutti_linear::{Guides, SegmentSession, Segmenter};
 use tutti_model::WordClasses;
 use tutti_training::RawText;
 
@@ -105,7 +105,7 @@ fn count(args: &Args) -> anyhow::Result<Bigrams> {
         ProgressBar::new_spinner().with_message("Counting words").with_finish(ProgressFinish::AndClear);
     while let Some(line) = text.next_line()? {
         let words: Vec<String> = if let Some(segmenter) = &mut segmenter {
-            segmenter.cut(line, Hints::default(), &mut ranges);
+            segmenter.cut(line, Guides::default(), &mut ranges);
             ranges.iter().map(|range| fold(&line[range.clone()])).collect()
         } else {
             line.split_whitespace().map(fold).collect()

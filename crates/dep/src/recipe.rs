@@ -79,13 +79,17 @@ impl Trainer for DepRecipe {
         Dep::train(data, self)
     }
 
+    fn reads_word_lists(model: &Dep) -> bool {
+        model.tagger.reads_word_lists()
+    }
+
     fn open(
         model: Dep,
         _: &TagSet,
         classes: Arc<WordClasses>,
-        _: Arc<WordLists>,
+        word_lists: Arc<WordLists>,
     ) -> Result<Box<dyn Tagger>, OpenError> {
-        Ok(model.into_tagger(classes))
+        Ok(model.into_tagger(classes, word_lists))
     }
 
     fn validate(&self, tags: usize) -> Result<(), TrainError> {

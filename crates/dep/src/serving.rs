@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tutti_corpus::Dependency;
 use tutti_linear::{LinearTagger, TagSession};
-use tutti_model::{Analysis, Answer, Query, Sessions, Tagger, WordClasses};
+use tutti_model::{Analysis, Answer, Query, Sessions, Tagger, WordClasses, WordLists};
 
 use crate::Dep;
 use crate::confidence::confidences;
@@ -28,12 +28,16 @@ struct Parser {
 }
 
 impl Dep {
-    pub(crate) fn into_tagger(self, classes: Arc<WordClasses>) -> Box<dyn Tagger> {
+    pub(crate) fn into_tagger(
+        self,
+        classes: Arc<WordClasses>,
+        word_lists: Arc<WordLists>,
+    ) -> Box<dyn Tagger> {
         let classes = if self.uses_classes { classes } else { Arc::default() };
         Box::new(Parser {
             beam: self.beam.into(),
             tagger_weight: self.tagger_weight,
-            tagger: LinearTagger::new(self.tagger, classes.clone()),
+            tagger: LinearTagger::with_word_lists(self.tagger, classes.clone(), word_lists),
             classes,
             weights: self.moves.unpack(),
             namer: self.relations.into_namer(),

@@ -52,7 +52,7 @@ fn train(examples: &[Example], recipe: &DepRecipe) -> Result<Dep, TrainError> {
 
 fn parser(examples: &[Example]) -> Box<dyn Tagger> {
     let stored = encode(&train(examples, &DepRecipe::default()).unwrap());
-    decode::<Dep>(&stored, tag_set().len()).unwrap().into_tagger(Arc::default())
+    decode::<Dep>(&stored, tag_set().len()).unwrap().into_tagger(Arc::default(), Arc::default())
 }
 
 fn parse(parser: &dyn Tagger, words: &[&str], given: &[Option<u16>]) -> Analysis {

@@ -77,14 +77,15 @@ fn lessons<'a>(
     recipe: &LinearRecipe,
     folds: usize,
 ) -> Result<Vec<Lesson<'a>>, TrainError> {
-    let classes = Arc::new(data.classes.clone());
+    let (classes, word_lists) = (Arc::new(data.classes.clone()), Arc::new(data.word_lists.clone()));
     let mut lessons = Vec::new();
     for fold in 0..folds.min(data.gold.len()) {
         let others =
             data.gold.iter().enumerate().filter(|(index, _)| index % folds != fold || data.gold.len() == 1);
         let gold: Vec<&Example> = others.map(|(_, &example)| example).collect();
         let tagger = Linear::train(&TrainingData { gold: &gold, progress: &|_| {}, ..*data }, recipe)?;
-        let mut session = TagSession::new(LinearTagger::new(tagger, classes.clone()));
+        let mut session =
+            TagSession::new(LinearTagger::with_word_lists(tagger, classes.clone(), word_lists.clone()));
         for (&example, heads) in data.gold.iter().zip(&mut trees).skip(fold).step_by(folds) {
             let Some(heads) = heads.take() else { continue };
             let words = propose(&mut session, &classes, &example.word_refs(), &[]);

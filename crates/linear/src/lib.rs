@@ -5,11 +5,12 @@ mod chars;
 mod engine;
 #[doc(hidden)]
 pub mod kernels;
+mod listed;
 mod segmenter;
 mod tagger;
 #[cfg(test)]
 mod tests;
 
 pub use engine::{Learner, Learning, shuffle};
-pub use segmenter::{GramCounts, GramLists, Guides, Hints, SegmentSession, Segmenter, SegmenterRecipe};
+pub use segmenter::{GramCounts, GramLists, Guides, SegmentSession, Segmenter, SegmenterRecipe};
 pub use tagger::{AutoTags, Linear, LinearRecipe, LinearTagger, Stacked, TagSession, Votes};

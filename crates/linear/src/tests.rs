@@ -35,13 +35,13 @@ fn with_data<T>(use_it: impl FnOnce(&TrainingData) -> T) -> T {
     })
 }
 
-fn segmenter() -> impl FnMut(&str, Hints) -> String {
+fn segmenter() -> impl FnMut(&str, Guides) -> String {
     let trained =
         with_data(|data| Segmenter::train(data, &SegmenterRecipe::default(), &GramLists::default()).unwrap());
     let mut session = SegmentSession::new(Arc::new(decode(&encode(&trained), 4).unwrap()));
-    move |text, hints| {
+    move |text, guides| {
         let mut words = Vec::new();
-        session.cut(text, hints, &mut words);
+        session.cut(text, guides, &mut words);
         words.into_iter().map(|range| &text[range]).collect::<Vec<_>>().join("|")
     }
 }
@@ -53,26 +53,32 @@ fn session(model: &Linear) -> TagSession {
 #[test]
 fn the_segmenter_cuts_new_sentences_of_known_words_in_either_script() {
     let mut cut = segmenter();
-    assert_eq!(cut("他们喝奶茶。", Hints::default()), "他们|喝|奶茶|。");
-    assert_eq!(cut(" 我喜歡圖書館。\u{3000}", Hints::default()), "我|喜歡|圖書館|。");
-    assert_eq!(cut("奶 茶", Hints::default()), "奶|茶");
-    assert_eq!(cut("", Hints::default()), "");
+    assert_eq!(cut("他们喝奶茶。", Guides::default()), "他们|喝|奶茶|。");
+    assert_eq!(cut(" 我喜歡圖書館。\u{3000}", Guides::default()), "我|喜歡|圖書館|。");
+    assert_eq!(cut("奶 茶", Guides::default()), "奶|茶");
+    assert_eq!(cut("", Guides::default()), "");
 }
 
 #[test]
 fn rules_outrank_another_segmenter_and_a_dictionary_outranks_both() {
     let mut cut = segmenter();
     let everywhere: Vec<u32> = (0..200).collect();
-    let hints = Hints { fixed: &[], proposed: Some(&everywhere) };
-    assert_eq!(cut("款x300重0.35公斤", hints), "款|x300|重|0.35|公|斤");
-    assert_eq!(cut("见https://example.org/a?b=1，好", hints), "见|https://example.org/a?b=1|，|好");
+    let guides = Guides { proposed: Some(&everywhere), ..Guides::default() };
+    assert_eq!(cut("款x300重0.35公斤", guides), "款|x300|重|0.35|公|斤");
+    assert_eq!(cut("见https://example.org/a?b=1，好", guides), "见|https://example.org/a?b=1|，|好");
     assert_eq!(
-        cut("(www.example.org).写a.b@example.org。", hints),
+        cut("(www.example.org).写a.b@example.org。", guides),
         "(|www.example.org|)|.|写|a.b@example.org|。"
     );
-    assert_eq!(cut("e\u{301}👨\u{200d}👩\u{200d}👧啊", hints), "e\u{301}|👨\u{200d}👩\u{200d}👧|啊");
+    assert_eq!(cut("e\u{301}👨\u{200d}👩\u{200d}👧啊", guides), "e\u{301}|👨\u{200d}👩\u{200d}👧|啊");
     assert_eq!(
-        cut("Blue Fox咖啡", Hints { fixed: std::slice::from_ref(&(0..11)), ..hints }),
+        cut(
+            "Blue Fox咖啡",
+            Guides {
+                forced: &[&tutti_corpus::Dictionary::from_entries([("Blue Fox咖", None)]).unwrap()],
+                ..guides
+            }
+        ),
         "Blue Fox咖|啡"
     );
 }
@@ -86,7 +92,7 @@ fn words_cover_exactly_the_characters_that_are_not_space() {
     ];
     for _ in 0..2000 {
         let text: String = (0..rng.usize(..12)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-        assert_eq!(cut(&text, Hints::default()).replace('|', ""), text.replace(char::is_whitespace, ""));
+        assert_eq!(cut(&text, Guides::default()).replace('|', ""), text.replace(char::is_whitespace, ""));
     }
 }
 
@@ -116,12 +122,12 @@ fn sentences_cut_together_are_cut_as_they_are_alone() {
         let texts: Vec<String> = (0..200).map(|_| random_words(&mut rng).concat()).collect();
         let (mut alone, mut words) = ((Vec::new(), Vec::new()), Vec::new());
         for text in &texts {
-            session.cut(text, Hints::default(), &mut words);
+            session.cut(text, Guides::default(), &mut words);
             alone.0.append(&mut words);
             alone.1.push(alone.0.len());
         }
         let mut together = (Vec::new(), Vec::new());
-        texts.iter().for_each(|text| session.queue(text, Hints::default()));
+        texts.iter().for_each(|text| session.queue(text, Guides::default()));
         session.cut_queued(&mut together.0, |end| together.1.push(end));
         assert_eq!(together, alone);
     }

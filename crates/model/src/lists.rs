@@ -91,16 +91,16 @@ impl WordLists {
     }
 
     /// Visits every word, in the order of spelling.
-    pub fn each(&self, mut visit: impl FnMut(&str, &[Listing])) {
+    pub fn each<'a>(&'a self, mut visit: impl FnMut(&str, &'a [Listing])) {
         self.each_below(0, &mut String::new(), Self::LONGEST, &mut visit);
     }
 
-    fn each_below(
-        &self,
+    fn each_below<'a>(
+        &'a self,
         place: usize,
         word: &mut String,
         room: usize,
-        visit: &mut dyn FnMut(&str, &[Listing]),
+        visit: &mut dyn FnMut(&str, &'a [Listing]),
     ) {
         for node in self.children(place).filter(|_| room > 0) {
             word.push(char::from_u32(self.letters[node]).unwrap_or_default());

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tutti_corpus::{Label, TagSet};
 
 /// The bundle format that this build writes, and the newest that it reads.
-pub const FORMAT: i64 = 2;
+pub const FORMAT: i64 = 3;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {

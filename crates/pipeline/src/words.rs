@@ -59,7 +59,7 @@ impl Plan {
                 for sentence in &*sentences {
                     let proposed = proposed.next().and_then(|cutting| Some(&cutting.as_ref()?.ends[..]));
                     if !sentence.has_given_words {
-                        session.queue_guided(&sentence.text, Guides { forced, lexicons, proposed });
+                        session.queue(&sentence.text, Guides { forced, lexicons, proposed });
                     }
                 }
                 let (mut ends, mut count) = ([0; TOGETHER + 1], 0);

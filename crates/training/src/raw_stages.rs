@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tutti_cluster::Bigrams;
 use tutti_corpus::{Encoding, fold};
-use tutti_linear::{GramCounts, GramLists, Hints, SegmentSession, Segmenter};
+use tutti_linear::{GramCounts, GramLists, Guides, SegmentSession, Segmenter};
 use tutti_model::{Example, WordClasses, checksum, encode};
 
 use crate::checkpoints::inputs;
@@ -26,7 +26,7 @@ impl SegmentedText {
             (RawText::open(&self.paths, self.encoding)?, SegmentSession::new(self.segmenter.clone()));
         let mut ranges = Vec::new();
         while let Some(line) = text.next_line()? {
-            session.cut(line, Hints::default(), &mut ranges);
+            session.cut(line, Guides::default(), &mut ranges);
             let words: Vec<String> = ranges.iter().map(|range| fold(&line[range.clone()])).collect();
             let spaces: Vec<bool> =
                 ranges.iter().map(|range| line[range.end..].starts_with(char::is_whitespace)).collect();

@@ -128,7 +128,7 @@ impl Default for Settings {
             worker_dropout: 0.15,
             word_lists: Vec::new(),
             sections: FAMILIES.iter().map(|family| defaults(family, false)).collect(),
-            stacker: plain(stacking.clone()),
+            stacker: LinearRecipe { word_lists: false, ..plain(stacking.clone()) },
             bag: Bag {
                 samples: 6,
                 members: usual().filter(|family| family.is_bagged).map(|family| family.name.into()).collect(),
@@ -152,6 +152,7 @@ impl Default for Settings {
                     window: 1,
                     lexicon: false,
                     clusters: false,
+                    word_lists: false,
                     ..plain(Learning { epochs: 2, min_count: 300, ..stacking.clone() })
                 },
                 linear: plain(taught(&linear.learning)),

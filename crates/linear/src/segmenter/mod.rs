@@ -1,14 +1,15 @@
 //! The word segmenter: six character tags on the linear engine.
 //!
-//! Everything that depends on one character n-gram (its own weights, its lexicon entry, its raw-text statistics) is
-//! summed into one row after training. Rows are marked where a longer n-gram continues them, so the table is also a
-//! trie, and one pass over a sentence finds all of its n-grams and lexicon words.
+//! Everything that depends on one character n-gram (its own weights, its lexicon entry, its listings, its raw-text
+//! statistics) is summed into one row after training. Rows are marked where a longer n-gram continues them, so the
+//! table is also a trie, and one pass over a sentence finds all of its n-grams and lexicon words.
 
 mod alphabet;
 mod counts;
 mod cuts;
 mod evidence;
 mod grams;
+mod lexicon;
 mod margins;
 mod scoring;
 mod session;
@@ -19,7 +20,7 @@ use std::sync::Arc;
 pub use counts::{GramCounts, GramLists};
 use scoring::Cost;
 use serde::{Deserialize, Serialize};
-pub use session::{Guides, Hints, SegmentSession};
+pub use session::{Guides, SegmentSession};
 use tutti_model::{Bundle, BundleError, Stored, files};
 
 use crate::Learning;
@@ -38,6 +39,10 @@ pub struct SegmenterRecipe {
     pub accessor_variety: bool,
     /// Whether the mutual information of two characters in raw text is a feature.
     pub mutual_information: bool,
+    /// Whether the words of `recipe.word_lists` are features. The model keeps what it needs of them.
+    pub word_lists: bool,
+    /// The most words that it keeps for being listed alone, at about ten bytes each.
+    pub listed_words: u32,
     /// For speed: no jump bigrams, and no long words that the teacher gave only once.
     pub lean: bool,
     /// The learner and its settings.
@@ -51,6 +56,8 @@ impl Default for SegmenterRecipe {
             auto_grams: true,
             accessor_variety: true,
             mutual_information: true,
+            word_lists: true,
+            listed_words: 150_000,
             lean: false,
             learning: Learning::default(),
         }

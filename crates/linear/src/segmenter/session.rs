@@ -16,15 +16,6 @@ use crate::chars::Kind;
 use crate::engine::SCALE;
 use crate::kernels::{Cut, Moves, best_word_ends};
 
-/// What is known of the cuts beforehand.
-#[derive(Clone, Copy, Default)]
-pub struct Hints<'a> {
-    /// Byte ranges that are words, such as dictionary matches.
-    pub fixed: &'a [Range<usize>],
-    /// The sorted byte offsets at which another segmenter ends its words. They replace this model's choices.
-    pub proposed: Option<&'a [u32]>,
-}
-
 /// What guides the cuts. Of several dictionaries that have a word, the first speaks for it.
 #[derive(Clone, Copy, Default)]
 pub struct Guides<'a> {
@@ -32,7 +23,7 @@ pub struct Guides<'a> {
     pub forced: &'a [&'a Dictionary],
     /// Their entries are evidence, which counts for less the longer the list is.
     pub lexicons: &'a [&'a Dictionary],
-    /// As [`Hints::proposed`].
+    /// The sorted byte offsets at which another segmenter ends its words. They replace this model's choices.
     pub proposed: Option<&'a [u32]>,
 }
 
@@ -84,16 +75,9 @@ impl SegmentSession {
     }
 
     /// Replaces `words` with byte ranges that cover all of `text` but its white space.
-    pub fn cut(&mut self, text: &str, hints: Hints, words: &mut Vec<Range<usize>>) {
+    pub fn cut(&mut self, text: &str, guides: Guides, words: &mut Vec<Range<usize>>) {
         words.clear();
-        self.queue(text, hints);
-        self.cut_queued(words, |_| {});
-    }
-
-    /// As [`Self::cut`], with dictionaries.
-    pub fn cut_guided(&mut self, text: &str, guides: Guides, words: &mut Vec<Range<usize>>) {
-        words.clear();
-        self.queue_guided(text, guides);
+        self.queue(text, guides);
         self.cut_queued(words, |_| {});
     }
 
@@ -130,40 +114,31 @@ impl SegmentSession {
         }
     }
 
-    /// Adds a text to those that wait.
-    pub fn queue(&mut self, text: &str, hints: Hints) {
-        self.queue_weighed(text, hints, Guides::default());
-    }
-
-    /// As [`Self::queue`], with dictionaries. Empty ones cost nothing.
-    pub fn queue_guided(&mut self, text: &str, guides: Guides) {
+    /// Adds a text to those that wait. Empty dictionaries cost nothing.
+    pub fn queue(&mut self, text: &str, guides: Guides) {
         if guides.forced.iter().chain(guides.lexicons).all(|dictionary| dictionary.is_empty()) {
-            return self.queue(text, Hints { fixed: &[], proposed: guides.proposed });
+            return self.queue_weighed(text, &[], Guides { proposed: guides.proposed, ..Guides::default() });
         }
         let mut matches = std::mem::take(&mut self.matches);
-        self.queue_weighed(
-            text,
-            Hints { fixed: matches.find(guides.forced, text), proposed: guides.proposed },
-            guides,
-        );
+        self.queue_weighed(text, matches.find(guides.forced, text), guides);
         self.matches = matches;
     }
 
-    /// `hints.fixed` is sorted if `guides` has a dictionary.
-    fn queue_weighed(&mut self, text: &str, hints: Hints, guides: Guides) {
+    /// `fixed` has the sorted byte ranges of the forced words.
+    fn queue_weighed(&mut self, text: &str, fixed: &[Range<usize>], guides: Guides) {
         let (Range { start: first, end }, rules) = self.spell(text);
         let (symbols, offsets) = (&self.symbols[first..end], &self.offsets[first..=end]);
         let mut rulings =
             Rulings { segmenter: &self.segmenter, text, symbols, offsets, cuts: &mut self.cuts[first..] };
         rulings.apply(rules);
-        for word in hints.fixed {
+        for word in fixed {
             rulings.characters(word).into_iter().for_each(|word| rulings.keep_whole(word));
         }
         rulings.cuts.iter_mut().take(1).for_each(|first| *first = Cut::Forced);
 
         let mut evidence = Evidence::default();
         Mention::find(guides.forced, guides.lexicons, text, |bytes, mention| {
-            let next_fixed = hints.fixed.get(hints.fixed.partition_point(|fixed| fixed.end <= bytes.start));
+            let next_fixed = fixed.get(fixed.partition_point(|fixed| fixed.end <= bytes.start));
             let is_clear = next_fixed.is_none_or(|fixed| bytes.end <= fixed.start);
             if let Some(word) =
                 rulings.characters(&bytes).filter(|word| is_clear && rulings.may_be_word(word))
@@ -174,7 +149,7 @@ impl SegmentSession {
                 evidence.add(word, mention);
             }
         });
-        let proposed = hints.proposed.map(|ends| beginnings(offsets, ends));
+        let proposed = guides.proposed.map(|ends| beginnings(offsets, ends));
         if !evidence.is_empty() {
             evidence.proposed.extend(proposed.into_iter().flatten());
             self.evidence.push((first, evidence));

@@ -4,27 +4,17 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
-use tutti_corpus::TagId;
-use tutti_model::{Example, TrainError, TrainingData};
+use tutti_model::{Example, TrainError, TrainingData, WordLists};
 
 use super::counts::Listed;
 use super::grams::{LONGEST, OWN_WEIGHTS, ROOT, Symbol, patterns, reach, spell};
+use super::lexicon::{Entry, Template};
 use super::scoring::Cost;
 use super::{GramLists, Segmenter, SegmenterRecipe};
-use crate::bands::{LEXICON_FOLDS, fold_of, log_band};
+use crate::bands::fold_of;
 use crate::engine::{Instance, Sink, Table, TableBuilder, Task, Trained, key, quantise, train};
 use crate::kernels::{CHAR_TAGS, FOLLOWS, LANES};
-
-#[derive(Clone, Copy)]
-enum Template {
-    Word = 211,
-    WordTag,
-    TagBands,
-    AutoWord,
-    LeftVariety,
-    RightVariety,
-    Information,
-}
+use crate::listed::Shortlist;
 
 #[derive(Default)]
 struct Gram {
@@ -36,22 +26,12 @@ struct Gram {
     word: u32,
 }
 
-/// A lexicon word: its count in each fold, and its usual tag.
-#[derive(Default)]
-struct Entry {
-    counts: [u32; LEXICON_FOLDS],
-    in_treebank: [bool; LEXICON_FOLDS],
-    /// `None` if it was only met in text with no tags.
-    tag: Option<TagId>,
-    lead: u32,
-}
-
 struct Characters<'a> {
     recipe: &'a SegmenterRecipe,
     examples: Vec<&'a Example>,
     gold: usize,
     grams: FxHashMap<u64, Gram>,
-    words: Vec<Entry>,
+    words: Vec<Entry<'a>>,
     symbols: Vec<Symbol>,
 }
 
@@ -59,7 +39,19 @@ fn spaced_words(example: &Example) -> impl Iterator<Item = (&str, bool)> {
     example.words.iter().map(String::as_str).zip(example.space_after.iter().copied())
 }
 
-impl Characters<'_> {
+/// Visits each known n-gram of a sentence, with its first symbol's place and its key.
+fn each_gram(grams: &FxHashMap<u64, Gram>, symbols: &[Symbol], mut visit: impl FnMut(usize, u64, &Gram)) {
+    for start in 0..symbols.len() {
+        let mut key = ROOT;
+        for symbol in symbols[start..].iter().take(LONGEST) {
+            key = symbol.after(key);
+            let Some(gram) = grams.get(&key) else { break };
+            visit(start, key, gram);
+        }
+    }
+}
+
+impl<'a> Characters<'a> {
     /// Enters an n-gram and its prefixes.
     fn enter(&mut self, symbols: &[Symbol]) -> u64 {
         (1..).zip(symbols).fold(ROOT, |prefix, (length, symbol)| {
@@ -69,7 +61,7 @@ impl Characters<'_> {
         })
     }
 
-    fn collect(&mut self, lists: &GramLists) {
+    fn collect(&mut self, lists: &GramLists, word_lists: &'a WordLists) {
         let listed = lists
             .0
             .iter()
@@ -81,35 +73,47 @@ impl Characters<'_> {
             for start in 0..symbols.len() {
                 self.enter(&symbols[start..symbols.len().min(start + OWN_WEIGHTS)]);
             }
+            let (fold, in_treebank) = (fold_of(index, self.gold), index < self.gold);
             for (place, word) in example.words.iter().enumerate().filter(|_| self.recipe.lexicon) {
-                symbols.clear();
-                symbols.extend(word.chars().map(Symbol::of));
-                if (2..=LONGEST).contains(&symbols.len()) {
-                    self.count_word(&symbols, example.tags.get(place).copied(), index);
+                if let Some(entry) = self.entry(word) {
+                    entry.count(fold, in_treebank, example.tags.get(place).copied());
                 }
             }
         }
+        let shortlist = Shortlist::new(word_lists, &self.examples, self.recipe.listed_words as usize);
+        shortlist
+            .each(|word, listings| self.entry(word).into_iter().for_each(|entry| entry.listings = listings));
+        if self.recipe.lexicon {
+            self.count_sightings();
+        }
     }
 
-    fn count_word(&mut self, symbols: &[Symbol], tag: Option<TagId>, sentence: usize) {
-        let key = self.enter(symbols);
-        let gram = self.grams.entry(key).or_default();
+    /// Enters a word, unless it is too short or too long for the lexicon.
+    fn entry(&mut self, word: &str) -> Option<&mut Entry<'a>> {
+        let mut symbols = std::mem::take(&mut self.symbols);
+        symbols.clear();
+        symbols.extend(word.chars().map(Symbol::of));
+        let key = (2..=LONGEST).contains(&symbols.len()).then(|| self.enter(&symbols));
+        self.symbols = symbols;
+        let gram = self.grams.get_mut(&key?)?;
         if gram.word == 0 {
             self.words.push(Entry::default());
             gram.word = self.words.len() as u32;
         }
-        let entry = &mut self.words[gram.word as usize - 1];
-        let fold = fold_of(sentence, self.gold);
-        entry.counts[fold] += 1;
-        entry.in_treebank[fold] |= sentence < self.gold;
-        if tag.is_none() {
-            return;
+        self.words.get_mut(gram.word as usize - 1)
+    }
+
+    fn count_sightings(&mut self) {
+        let mut tags = Vec::new();
+        for (index, example) in self.examples.iter().enumerate() {
+            spell(spaced_words(example), &mut self.symbols, &mut tags);
+            let fold = fold_of(index, self.gold);
+            each_gram(&self.grams, &self.symbols, |_, _, gram| {
+                if let Some(entry) = self.words.get_mut((gram.word as usize).wrapping_sub(1)) {
+                    entry.sightings[fold] += 1;
+                }
+            });
         }
-        // The Boyer-Moore majority vote finds the usual tag without a count for each.
-        if entry.lead == 0 {
-            entry.tag = tag;
-        }
-        entry.lead = if entry.tag == tag { entry.lead + 1 } else { entry.lead - 1 };
     }
 
     /// Visits the features of an n-gram, as a sentence of the fold `without` may know them.
@@ -118,20 +122,16 @@ impl Characters<'_> {
         if usize::from(gram.length) <= OWN_WEIGHTS {
             visit(own);
         }
+        let mut shared =
+            |template: Template, value: u64| visit(key(key(template as u64, gram.length.into()), value));
+        if let Some(entry) = self.words.get((gram.word as usize).wrapping_sub(1)) {
+            entry.features(without, recipe.lean && gram.length > 2, &mut shared);
+        }
         let mut band = |wanted: bool, template: Template, value: u64| {
             if wanted && value != 0 {
-                visit(key(key(template as u64, gram.length.into()), value));
+                shared(template, value);
             }
         };
-        if let Some(entry) = self.words.get((gram.word as usize).wrapping_sub(1)) {
-            let folds = (0..LEXICON_FOLDS).filter(|&fold| Some(fold) != without);
-            let count: u32 = folds.clone().map(|fold| entry.counts[fold]).sum();
-            let in_treebank = folds.clone().any(|fold| entry.in_treebank[fold]);
-            let is_stray = recipe.lean && count == 1 && gram.length > 2 && !in_treebank;
-            let is_listed = count > 0 && !is_stray;
-            band(is_listed, Template::Word, u64::from(log_band(count, 5)) * 2 + u64::from(in_treebank));
-            band(is_listed, Template::WordTag, entry.tag.map_or(0, |tag| u64::from(tag) + 1));
-        }
         band(recipe.auto_grams, Template::TagBands, listed.tag_bands.into());
         band(recipe.auto_grams, Template::AutoWord, listed.as_word.into());
         band(recipe.accessor_variety, Template::LeftVariety, listed.variety[0].into());
@@ -186,16 +186,11 @@ impl Task for Characters<'_> {
         spell(spaced_words(self.examples[index]), &mut self.symbols, &mut instance.gold);
         patterns(&self.symbols, self.recipe.lean).for_each(|(at, key)| instance.features.span(key, at, 1));
         let fold = Some(fold_of(index, self.gold));
-        for start in 0..self.symbols.len() {
-            let mut key = ROOT;
-            for (length, symbol) in (1..=LONGEST).zip(&self.symbols[start..]) {
-                key = symbol.after(key);
-                let Some(gram) = self.grams.get(&key) else { break };
-                let (before, span) = reach(length);
-                let first = start as isize - 1 - before as isize;
-                self.features(key, gram, fold, |feature| instance.features.span(feature, first, span));
-            }
-        }
+        each_gram(&self.grams, &self.symbols, |start, key, gram| {
+            let (before, span) = reach(gram.length.into());
+            let first = start as isize - 1 - before as isize;
+            self.features(key, gram, fold, |feature| instance.features.span(feature, first, span));
+        });
     }
 
     fn allows(&self, from: usize, to: usize) -> bool {
@@ -229,7 +224,7 @@ impl Segmenter {
             words: Vec::new(),
             symbols: Vec::new(),
         };
-        characters.collect(lists);
+        characters.collect(lists, if recipe.word_lists { data.word_lists } else { WordLists::none() });
         let trained = train(&mut characters, &recipe.learning, data.seed, data.progress);
         let spaces = || data.gold.iter().flat_map(|example| &example.space_after);
         let unspaced = 4 * spaces().filter(|&&space| space).count() < spaces().count();

@@ -36,7 +36,8 @@ impl Trainer for LinearRecipe {
         if !self.auto_tags {
             return Ok(first);
         }
-        let mut session = TagSession::new(LinearTagger::new(first, Arc::new(data.classes.clone())));
+        let (classes, word_lists) = (Arc::new(data.classes.clone()), Arc::new(data.word_lists.clone()));
+        let mut session = TagSession::new(LinearTagger::with_word_lists(first, classes, word_lists));
         let mut counts = TagCounts::default();
         raw(&mut |words| {
             words.iter().zip(session.tag(words, &[], &[])).for_each(|(word, &tag)| counts.add(word, tag));
@@ -44,13 +45,20 @@ impl Trainer for LinearRecipe {
         Linear::train_with(data, self, &counts.into_auto_tags(), &Votes::default())
     }
 
+    fn reads_word_lists(model: &Linear) -> bool {
+        model.reads_word_lists()
+    }
+
     fn open(
         model: Linear,
         _: &TagSet,
         classes: Arc<WordClasses>,
-        _: Arc<WordLists>,
+        word_lists: Arc<WordLists>,
     ) -> Result<Box<dyn Tagger>, OpenError> {
-        Ok(Box::new(Worker { tagger: LinearTagger::new(model, classes), sessions: Sessions::default() }))
+        Ok(Box::new(Worker {
+            tagger: LinearTagger::with_word_lists(model, classes, word_lists),
+            sessions: Sessions::default(),
+        }))
     }
 }
 

@@ -4,12 +4,14 @@ use fastrand::Rng;
 use tutti_model::{Analysis, Example, TrainError, Trainer, TrainingData, WordClasses};
 
 use super::lexicon::held_out_lexicons;
-use super::profiles::Profiles;
+use super::listings::{Listings, of_word, summed_key};
+use super::profiles::{Profiles, word_key};
 use super::votes::add_votes;
 use super::words::{Knowledge, Word};
-use super::{AutoTags, Linear, LinearRecipe, Stacked};
+use super::{AutoTags, Linear, LinearRecipe, Sources, Stacked};
 use crate::bands::fold_of;
-use crate::engine::{Instance, TableBuilder, Task, Trained, quantise, train};
+use crate::engine::{Instance, TableBuilder, Task, Trained, quantise, stride, train};
+use crate::listed::Shortlist;
 
 /// Held-out answers for the stacker to learn from.
 #[derive(Clone, Default)]
@@ -30,6 +32,7 @@ struct Sentences<'a> {
     lexicons: Vec<Profiles>,
     auto_tags: &'a Profiles,
     classes: &'a WordClasses,
+    listings: Listings<'a>,
     votes: &'a Votes<'a>,
     words: Vec<Word>,
 }
@@ -52,6 +55,7 @@ impl Task for Sentences<'_> {
             lexicon,
             auto_tags: self.auto_tags,
             classes: self.classes,
+            listings: self.listings,
         };
         self.words.clear();
         self.words.resize(2, Word::default());
@@ -88,6 +92,14 @@ impl Linear {
         let (no_classes, no_tags) = (WordClasses::default(), Profiles::default());
         let examples = recipe.learning.examples(data);
         let lexicons = held_out_lexicons(if recipe.lexicon { &examples } else { &[] }, data.gold.len());
+        let word_lists = recipe.word_lists && !data.word_lists.is_empty();
+        let shortlist = (word_lists && recipe.lean)
+            .then(|| Shortlist::new(data.word_lists, &examples, recipe.listed_words as usize));
+        let listings = match &shortlist {
+            Some(shortlist) => Listings::Chosen(shortlist),
+            None if word_lists => Listings::Whole(data.word_lists),
+            None => Listings::None,
+        };
         let mut sentences = Sentences {
             examples,
             gold: data.gold.len(),
@@ -97,6 +109,7 @@ impl Linear {
             lexicons,
             auto_tags: if recipe.auto_tags { &auto_tags.0 } else { &no_tags },
             classes: if recipe.clusters { data.classes } else { &no_classes },
+            listings,
             votes,
             words: Vec::new(),
         };
@@ -107,11 +120,24 @@ impl Linear {
             parameters.read(key, &mut row);
             table.insert(key, &quantise(&row, recipe.learning.prune), false);
         }
+        let lexicon = sentences.lexicons.pop().unwrap_or_default();
+        if let Some(shortlist) = &shortlist {
+            shortlist.each(|word, listings| {
+                let (profile, mut sum) = (lexicon.get(word_key(word)), vec![0.0; stride(transitions.labels)]);
+                of_word(word, listings, profile.is_known(), |key| {
+                    parameters.read(key, &mut row);
+                    sum.iter_mut().zip(&row).for_each(|(sum, weight)| *sum += weight);
+                });
+                if !profile.is_common() {
+                    table.insert(summed_key(word), &quantise(&sum, recipe.learning.prune), false);
+                }
+            });
+        }
         Ok(Self {
             window: recipe.window,
-            clusters: !sentences.classes.is_empty(),
+            sources: Sources { clusters: !sentences.classes.is_empty(), word_lists },
             auto_tags: sentences.auto_tags.clone(),
-            lexicon: sentences.lexicons.pop().unwrap_or_default(),
+            lexicon,
             stacked: votes.workers.clone(),
             table: table.finish(transitions, recipe.lean),
         })

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use tutti_model::WordClasses;
 
+use super::listings::Listings;
 use super::profiles::{Profiles, word_key};
 use crate::chars::{Kind, plain};
 use crate::engine::{Sink, key};
@@ -72,6 +73,7 @@ pub(super) struct Knowledge<'a> {
     pub lexicon: &'a Profiles,
     pub auto_tags: &'a Profiles,
     pub classes: &'a WordClasses,
+    pub listings: Listings<'a>,
 }
 
 impl Knowledge<'_> {
@@ -97,6 +99,9 @@ impl Knowledge<'_> {
             if !self.lean {
                 self.parts(folded, at, features);
             }
+        }
+        if !profile.is_common() {
+            self.listings.add(folded, profile.is_known(), at, features);
         }
         let auto = self.auto_tags.get(entry);
         if auto.is_known() {

@@ -95,7 +95,7 @@ fn texts_that_wait_together_keep_their_own_dictionaries() {
         .take(10)
         .zip(guides.iter().cycle());
     texts.clone().for_each(|(text, &guides)| alone.extend(spans(&mut session, text, guides)));
-    texts.for_each(|(text, &guides)| session.queue_guided(text, guides));
+    texts.for_each(|(text, &guides)| session.queue(text, guides));
     session.cut_queued(&mut together, |_| {});
     assert_eq!(together, alone);
 }

@@ -36,7 +36,7 @@ fn train(examples: &[Example]) -> Segmenter {
 
 fn spans(session: &mut SegmentSession, text: &str, guides: Guides) -> Vec<Range<usize>> {
     let mut words = Vec::new();
-    session.cut_guided(text, guides, &mut words);
+    session.cut(text, guides, &mut words);
     words
 }
 
