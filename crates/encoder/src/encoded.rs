@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 use tutti_corpus::{TagId, TagSet};
-use tutti_model::{Analysis, Example, Progress};
+use tutti_model::{Analysis, Cutting, Example, Progress};
 
 use crate::encoder::{Encoder, Reading, batches};
 use crate::head::{Head, Network};
@@ -68,13 +68,22 @@ impl Encoded {
         Ok(test.iter().map(|sentence| tagging::tag(&network, &sentence.words, &[])).collect())
     }
 
+    /// Trains a segmenting head on the sentences numbered in `train`, and cuts the text of those in `test`.
+    pub fn held_out_cuts(&self, train: &[usize], test: &[usize], seed: u64) -> Result<Vec<Cutting>, Error> {
+        let (train, test) = (self.select(train)?, self.select(test)?);
+        if train.is_empty() {
+            return Err(Error::Invalid("there are no sentences to train on".into()));
+        }
+        let head = self.train_segmenting(&train, seed, &|_| {});
+        let network = Network::new(head, segmenting::shape(self.width));
+        Ok(test.iter().map(|sentence| segmenting::cut(&network, &sentence.text)).collect())
+    }
+
     /// Trains both heads on every sentence.
     pub fn train(&self, tag_set: &TagSet, seed: u64, progress: Progress<'_>) -> Result<Heads, Error> {
         const TAGGING_SHARE: f32 = 0.3;
         let all: Vec<&Sentence> = self.sentences.iter().collect();
         let tagging = self.train_tagging(tag_set, &all, seed, &|done| progress(done * TAGGING_SHARE))?;
-        let marked = all.iter().filter(|sentence| !sentence.marks.is_empty());
-        let marked: Vec<_> = marked.map(|sentence| (&sentence.text, &sentence.marks[..])).collect();
         let progress = |done| progress(TAGGING_SHARE + done * (1.0 - TAGGING_SHARE));
         Ok(Heads {
             model: hub::lasting_name(&self.recipe.model),
@@ -82,19 +91,19 @@ impl Encoded {
             layers: self.recipe.layers.clone(),
             width: self.width,
             tagging,
-            segmenting: segmenting::train(
-                &marked,
-                segmenting::shape(self.width),
-                &self.recipe,
-                seed,
-                &progress,
-            ),
+            segmenting: self.train_segmenting(&all, seed, &progress),
         })
     }
 
     fn select(&self, numbers: &[usize]) -> Result<Vec<&Sentence>, Error> {
         let missing = |number| Error::Invalid(format!("there is no sentence {number}"));
         numbers.iter().map(|&number| self.sentences.get(number).ok_or_else(|| missing(number))).collect()
+    }
+
+    fn train_segmenting(&self, sentences: &[&Sentence], seed: u64, progress: Progress<'_>) -> Head {
+        let marked = sentences.iter().filter(|sentence| !sentence.marks.is_empty());
+        let marked: Vec<_> = marked.map(|sentence| (&sentence.text, &sentence.marks[..])).collect();
+        segmenting::train(&marked, segmenting::shape(self.width), &self.recipe, seed, progress)
     }
 
     fn train_tagging(

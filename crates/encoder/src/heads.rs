@@ -106,10 +106,7 @@ impl Tagger for EncoderTagger {
             texts,
             |text| text.len(),
             |text| (units::of_text(text), ()),
-            |_, reading, ()| Cutting {
-                ends: segmenting::word_ends(&self.segmenting, &reading),
-                ..Cutting::default()
-            },
+            |_, reading, ()| segmenting::cut(&self.segmenting, &reading),
         ))
     }
 }

@@ -9,7 +9,6 @@ mod error;
 mod head;
 mod heads;
 mod hub;
-mod kernel;
 mod recipe;
 mod segmenting;
 mod tagging;

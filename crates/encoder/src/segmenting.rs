@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use tutti_corpus::TagId;
-use tutti_model::Progress;
+use tutti_model::{Cutting, Progress};
 
 use crate::EncoderRecipe;
 use crate::encoder::Reading;
@@ -118,17 +118,43 @@ pub(crate) fn train(
     head::train(&lessons.collect::<Vec<_>>(), counts, settings, progress)
 }
 
-/// The byte offset at which each word ends. White space always ends one.
-pub(crate) fn word_ends(network: &Network, reading: &Reading) -> Vec<u32> {
+/// The words, and how sure the head is of each. White space always ends one.
+pub(crate) fn cut(network: &Network, reading: &Reading) -> Cutting {
     let probabilities = network.probabilities(&input(reading, &network.counts, &Counts::default()));
     let chance = |unit: usize, bit: u8| -> f32 {
         let row = probabilities[unit * network.shape.labels..][..network.shape.labels].iter().enumerate();
         row.filter(|(label, _)| label & usize::from(bit) != 0).map(|(_, share)| share).sum()
     };
-    let ends = reading.units.iter().enumerate().filter(|&(index, unit)| {
-        unit.space_after
-            || index + 1 == reading.units.len()
-            || chance(index, ENDS) + chance(index + 1, STARTS) > 1.0
-    });
-    ends.map(|(_, unit)| unit.end as u32).collect()
+    cut_at_gaps(reading.units.iter().enumerate().map(|(index, unit)| {
+        let is_forced = unit.space_after || index + 1 == reading.units.len();
+        (unit.end, if is_forced { 1.0 } else { (chance(index, ENDS) + chance(index + 1, STARTS)) / 2.0 })
+    }))
+}
+
+/// From each gap's offset and chance of a cut. A word is right if both its ends are cut and nothing between.
+fn cut_at_gaps(gaps: impl Iterator<Item = (usize, f32)>) -> Cutting {
+    let (mut cutting, mut so_far) = (Cutting::default(), 1.0);
+    for (offset, chance) in gaps {
+        let chance = chance.min(1.0);
+        if chance > 0.5 {
+            cutting.ends.push(offset as u32);
+            cutting.confidences.push(so_far * chance);
+            so_far = chance;
+        } else {
+            so_far *= 1.0 - chance;
+        }
+    }
+    cutting
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_is_as_sure_as_its_ends_and_its_inside_together() {
+        let cutting = cut_at_gaps([(3, 0.25), (6, 0.75), (9, 0.5), (12, 1.0), (13, 1.0)].into_iter());
+        assert_eq!(cutting.ends, [6, 12, 13]);
+        assert_eq!(cutting.confidences, [0.75 * 0.75, 0.75 * 0.5, 1.0]);
+    }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use tutti_corpus::TagSet;
 use tutti_model::{
-    Analysis, Capabilities, OpenError, Study, Tagger, TrainError, Trainer, TrainingData, WordClasses,
-    WordLists, encode,
+    Analysis, Capabilities, Cutting, OpenError, Study, Tagger, TrainError, Trainer, TrainingData,
+    WordClasses, WordLists, encode,
 };
 
 use crate::{Encoded, EncoderRecipe, Error, Heads};
@@ -57,5 +57,14 @@ impl Study for Encoded {
         held: &[usize],
     ) -> Result<Vec<Analysis>, TrainError> {
         Ok(Encoded::held_out(self, data.tag_set, rest, held, data.seed)?)
+    }
+
+    fn held_out_cuts(
+        &self,
+        data: &TrainingData,
+        rest: &[usize],
+        held: &[usize],
+    ) -> Result<Vec<Cutting>, TrainError> {
+        Ok(Encoded::held_out_cuts(self, rest, held, data.seed)?)
     }
 }

@@ -11,7 +11,7 @@ use safetensors::tensor::TensorView;
 use serde_json::json;
 use tempfile::TempDir;
 use tutti_encoder::{Encoded, EncoderRecipe, Heads};
-use tutti_model::{Query, Stored, Treebank};
+use tutti_model::{Example, Query, Stored, Treebank};
 
 const HIDDEN: usize = 16;
 const POSITIONS: usize = 24;
@@ -98,6 +98,29 @@ fn answers_do_not_depend_on_the_batch_and_match_held_out_ones() {
     let encoded = common::encoded(&toy.recipe, &toy.treebank, None);
     assert_eq!(encoded.held_out(&toy.treebank.tag_set, &all, &all, 1).unwrap(), alone);
     assert!(encoded.held_out(&toy.treebank.tag_set, &[], &all, 1).is_err());
+}
+
+#[test]
+fn held_out_cuts_are_those_that_the_same_head_serves() {
+    let toy = Toy::new();
+    let text = |example: &Example| -> String {
+        let words = example.words.iter().zip(&example.space_after);
+        words.flat_map(|(word, &is_spaced)| [word.as_str(), if is_spaced { " " } else { "" }]).collect()
+    };
+    let texts: Vec<String> = toy.treebank.examples.iter().map(text).collect();
+    let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+    let served = toy.heads(None).into_tagger().unwrap().segment(&texts).unwrap();
+    let served: Vec<_> = served.into_iter().map(Result::unwrap).collect();
+    for cutting in &served {
+        assert_eq!(cutting.confidences.len(), cutting.ends.len());
+        assert!(cutting.confidences.iter().all(|share| *share > 0.0 && *share <= 1.0));
+    }
+
+    let all: Vec<usize> = (0..texts.len()).collect();
+    let encoded = common::encoded(&toy.recipe, &toy.treebank, None);
+    assert_eq!(encoded.held_out_cuts(&all, &all, 1).unwrap(), served);
+    assert_ne!(encoded.held_out_cuts(&all[1..], &all[..1], 1).unwrap(), served[..1]);
+    assert!(encoded.held_out_cuts(&[], &all, 1).is_err());
 }
 
 #[test]

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use tutti_corpus::{Sentence, TagSet};
 
 use crate::{
-    Analysis, Bundle, Capabilities, Example, OpenError, Stored, Tagger, TrainError, TrainingData,
+    Analysis, Bundle, Capabilities, Cutting, Example, OpenError, Stored, Tagger, TrainError, TrainingData,
     WordClasses, WordLists, WorkerEntry,
 };
 
@@ -79,6 +79,15 @@ pub trait Study: Sync {
         rest: &[usize],
         held: &[usize],
     ) -> Result<Vec<Analysis>, TrainError>;
+
+    /// How such a model cuts the text of each sentence in `held`: its folded words, with one space wherever
+    /// `space_after` says. Asked only of a family that segments.
+    fn held_out_cuts(
+        &self,
+        data: &TrainingData,
+        rest: &[usize],
+        held: &[usize],
+    ) -> Result<Vec<Cutting>, TrainError>;
 }
 
 /// Someone else's tagger or parser, as training sees it.

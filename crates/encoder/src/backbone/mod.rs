@@ -3,12 +3,13 @@
 mod config;
 mod weights;
 
+use tutti_kernels::{Dense, QuantisedRows, View, add, gelu, multiply_add, softmax, standardise, to_integer};
+
 use config::Config;
 use weights::{Tensor, Weights};
 
 use crate::Error;
 use crate::hub::ModelFiles;
-use crate::kernel::{Dense, QuantisedRows, View, add, gelu, multiply_add, softmax, standardise, to_integer};
 
 /// What one standard deviation is worth in a kept state. The few values beyond 5.3 deviations are clipped.
 pub(crate) const STATE_SCALE: f32 = 24.0;
@@ -163,7 +164,9 @@ impl Backbone {
 
     fn standardise(&self, states: &mut [f32]) {
         let epsilon = self.config.layer_norm_eps.unwrap_or(1e-12);
-        states.chunks_exact_mut(self.config.hidden_size).for_each(|row| standardise(row, epsilon));
+        for row in states.chunks_exact_mut(self.config.hidden_size) {
+            standardise(row, epsilon);
+        }
     }
 
     fn attend(&self, projected: &[f32], sequences: &[Vec<u32>]) -> Vec<f32> {

@@ -1,12 +1,7 @@
 //! A dense layer in training: float weights, and Adam's averages.
 
 use fastrand::Rng;
-use multiversion::multiversion;
-
-use crate::kernel::{QuantisedRows, View, add, multiply_add};
-
-const MEAN_DECAY: f32 = 0.9;
-const SQUARE_DECAY: f32 = 0.99;
+use tutti_kernels::{QuantisedRows, View, adam, add, multiply_add};
 
 #[derive(Clone)]
 pub(super) struct Layer {
@@ -44,11 +39,8 @@ impl Layer {
 
     /// The layer to store, for inputs from which `centre` has not been subtracted.
     pub fn quantised(&self, centre: &[f32]) -> QuantisedRows {
-        let (weights, biases) = self.weights.split_at(self.weights.len() - self.outputs);
-        let column = |output| weights.iter().skip(output).step_by(self.outputs).copied();
-        let mut rows =
-            QuantisedRows::new(&(0..self.outputs).flat_map(column).collect::<Vec<_>>(), biases.to_vec());
-        let rounded = rows.weights.chunks_exact(weights.len() / self.outputs).zip(&rows.scales);
+        let mut rows = QuantisedRows::from_columns(&self.weights, self.outputs);
+        let rounded = rows.weights.chunks_exact(rows.weights.len() / self.outputs).zip(&rows.scales);
         for (bias, (row, scale)) in rows.biases.iter_mut().zip(rounded) {
             *bias -=
                 scale * row.iter().zip(centre).map(|(&weight, mean)| f32::from(weight) * mean).sum::<f32>();
@@ -78,22 +70,4 @@ pub(super) fn weight_gradient(input: View<'_>, errors: View<'_>) -> Vec<f32> {
 pub(super) fn add_input_gradient(errors: View<'_>, weights: &[f32], gradient: &mut [f32], stride: usize) {
     let weights = View::new(&weights[..weights.len() - errors.columns], errors.columns);
     multiply_add(errors, weights.transposed(), gradient, stride);
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn adam(
-    weights: &mut [f32],
-    means: &mut [f32],
-    squares: &mut [f32],
-    gradient: &[f32],
-    rate: f32,
-    decay: f32,
-) {
-    for (((weight, mean), square), slope) in weights.iter_mut().zip(means).zip(squares).zip(gradient) {
-        // Keeps the averages of an idle weight from sinking into the slow subnormal numbers.
-        let slope = slope + 1e-15;
-        *mean = MEAN_DECAY * *mean + (1.0 - MEAN_DECAY) * slope;
-        *square = SQUARE_DECAY * *square + (1.0 - SQUARE_DECAY) * slope * slope;
-        *weight -= rate * (*mean / (square.sqrt() + 1e-4) + decay * *weight);
-    }
 }

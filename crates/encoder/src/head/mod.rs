@@ -9,12 +9,12 @@ mod train;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use tutti_kernels::{Dense, QuantisedRows, View, add, softmax};
 
 pub(crate) use counts::{Counts, Key, key};
 pub(crate) use train::{Lesson, Settings, train};
 
 use crate::backbone::STATE_SCALE;
-use crate::kernel::{Dense, QuantisedRows, View, add, softmax};
 
 /// The rows that a convolution reads.
 const WINDOW: usize = 3;

@@ -1,11 +1,11 @@
 //! Trains a head by backpropagation, on one thread.
 
 use fastrand::Rng;
+use tutti_kernels::{View, add, softmax};
 use tutti_model::Progress;
 
 use super::layer::{Layer, add_input_gradient, forward, weight_gradient};
 use super::{Counts, Head, Input, Shape, WINDOW};
-use crate::kernel::{View, add, softmax};
 
 /// A small treebank gets more epochs, up to this many steps.
 const FEWEST_STEPS: usize = 100;
@@ -197,7 +197,7 @@ fn product(left: &[f32], right: &[f32]) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random;
+    use tutti_kernels::random;
 
     #[test]
     fn gradients_match_finite_differences() {

@@ -13,7 +13,7 @@ use super::tile::tile;
 const BLOCK: usize = 12 * ROWS;
 
 /// A layer laid out for the kernel.
-pub(crate) struct Dense {
+pub struct Dense {
     inputs: usize,
     /// For each group of `COLUMNS` outputs, its spans in order.
     panels: Vec<WeightSpan>,
@@ -36,10 +36,12 @@ impl From<QuantisedRows> for Dense {
 }
 
 impl Dense {
+    /// The values in a row of its output.
     pub fn outputs(&self) -> usize {
         self.biases.len()
     }
 
+    /// A row of outputs for each row of `input`.
     pub fn apply(&self, input: &[f32]) -> Vec<f32> {
         self.apply_to(View::new(input, self.inputs))
     }
@@ -90,7 +92,7 @@ fn apply_block(layer: &Dense, tiles: &[InputSpan], output: &mut [f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random::random;
+    use crate::random;
 
     #[test]
     fn eight_bits_stay_close_to_floats_at_any_shape() {

@@ -33,9 +33,9 @@ fn portable_tile(inputs: &[InputSpan], weights: &[WeightSpan]) -> Tile {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random::random;
-    use crate::kernel::rounded::QuantisedRows;
-    use crate::kernel::span::{ROWS, SPAN, padded};
+    use crate::random;
+    use crate::rounded::QuantisedRows;
+    use crate::span::{ROWS, SPAN, padded};
 
     /// Each row is also a column, or its negative: that makes the largest sums there can be.
     #[test]

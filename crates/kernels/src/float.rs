@@ -1,4 +1,4 @@
-//! The product of two float matrices, for attention and for training the heads.
+//! The product of two float matrices, for attention and for training.
 //!
 //! It never fuses a multiplication with an addition, so that every CPU rounds alike.
 
@@ -13,36 +13,53 @@ const DEPTH: usize = 256;
 
 /// A matrix inside a slice. Either its rows or its columns are contiguous.
 #[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
+pub struct View<'a> {
     values: &'a [f32],
+    /// Its height.
     pub rows: usize,
+    /// Its width.
     pub columns: usize,
     row_stride: usize,
     column_stride: usize,
 }
 
 impl<'a> View<'a> {
+    /// Rows of `columns` values, end to end.
     pub fn new(values: &'a [f32], columns: usize) -> Self {
         Self::strided(values, values.len() / columns, columns, columns)
     }
 
+    /// Rows that start `row_stride` apart. They may overlap.
     pub fn strided(values: &'a [f32], rows: usize, columns: usize, row_stride: usize) -> Self {
         Self { values, rows, columns, row_stride, column_stride: 1 }
     }
 
+    /// The same values, with rows for columns.
     pub fn transposed(self) -> Self {
         let Self { values, rows, columns, row_stride, column_stride } = self;
         Self { values, rows: columns, columns: rows, row_stride: column_stride, column_stride: row_stride }
     }
 
     /// Only for a view whose rows are contiguous.
+    #[inline]
     pub fn row(&self, row: usize) -> &'a [f32] {
         &self.values[row * self.row_stride..][..self.columns]
     }
 
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn has_contiguous_rows(&self) -> bool {
+        self.column_stride == 1
+    }
+
+    /// Some of the rows, from `top` on.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn band(self, top: usize, rows: usize) -> Self {
+        Self { values: &self.values[top * self.row_stride..], rows, ..self }
+    }
+
     /// Copies `depth` columns from `first` on, `N` rows at a time, so that the kernel reads in order.
     #[inline(always)]
-    fn pack<const N: usize>(&self, first: usize, depth: usize, packed: &mut Vec<[f32; N]>) {
+    pub(crate) fn pack<const N: usize>(&self, first: usize, depth: usize, packed: &mut Vec<[f32; N]>) {
         packed.clear();
         packed.resize(self.rows.div_ceil(N) * depth, [0.0; N]);
         for (steps, top) in packed.chunks_exact_mut(depth).zip((0..).step_by(N)) {
@@ -70,7 +87,7 @@ impl<'a> View<'a> {
 
 /// Adds `left × right` to the matrix whose rows start `stride` apart in `output`. Those rows may overlap.
 #[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn multiply_add(left: View<'_>, right: View<'_>, output: &mut [f32], stride: usize) {
+pub fn multiply_add(left: View<'_>, right: View<'_>, output: &mut [f32], stride: usize) {
     assert_eq!(left.columns, right.rows);
     let (mut tiles, mut panels) = (Vec::new(), Vec::new());
     for first in (0..left.columns).step_by(DEPTH) {
@@ -104,7 +121,7 @@ fn tile(inputs: &[[f32; ROWS]], panel: &[[f32; COLUMNS]]) -> [[f32; COLUMNS]; RO
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random::random;
+    use crate::random;
 
     #[test]
     fn it_equals_the_scalar_product_to_the_bit_in_every_layout() {
