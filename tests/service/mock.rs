@@ -41,7 +41,13 @@ impl Mock {
         let listener = Listener::bind("127.0.0.1:0", None, None, Limits::default()).await.unwrap();
         let tags = tags.iter().map(Into::into).collect();
         let mock = Arc::new(Self {
-            model: v1::Model { name: "mock".into(), fingerprint: fingerprint.into(), tags, segments: true },
+            model: v1::Model {
+                name: "mock".into(),
+                fingerprint: fingerprint.into(),
+                tags,
+                segments: true,
+                only_segments: false,
+            },
             address: listener.address().to_string(),
             twist: Mutex::new(|_| Ok(())),
             open: watch::Sender::new(true),
@@ -103,7 +109,11 @@ impl Worker for Mock {
             v1::Segmentation { ends: ends.map(|end| end as u32).collect(), ..Default::default() }
         };
         let texts = request.get_ref().texts.iter().map(cut).collect();
-        Ok(Response::new(v1::SegmentReply { fingerprint: self.model.fingerprint.clone(), texts }))
+        Ok(Response::new(v1::SegmentReply {
+            fingerprint: self.model.fingerprint.clone(),
+            texts,
+            seconds: 0.0,
+        }))
     }
 }
 

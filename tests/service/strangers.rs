@@ -110,6 +110,7 @@ async fn an_optional_worker_proposes_the_cuts_and_votes_through_its_mapping() {
         name: "encoder".into(),
         family: "encoder".into(),
         taught: None,
+        can: None,
         role: Role::Optional,
         file: None,
         fingerprint: "pairs".into(),

@@ -27,7 +27,7 @@ pub use codec::{Stored, checksum, decode, encode};
 pub use error::{BundleError, OpenError, TrainError};
 pub use example::{Example, Progress, TrainingData};
 pub use lists::{Listing, WordLists, WordListsBuilder};
-pub use manifest::{DataEntry, FORMAT, FileEntry, Manifest, Role, WorkerEntry};
+pub use manifest::{DataEntry, FORMAT, FileEntry, Manifest, Role, Skills, WorkerEntry};
 pub use sessions::Sessions;
 pub use tagger::{Abstention, Analysis, Answer, Capabilities, Cutting, Query, Tagger};
 pub use trainer::{External, Learned, RawWords, Study, Trainer};

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use tutti_corpus::{Label, TagSet};
 
+use crate::Capabilities;
+
 /// The bundle format that this build writes, and the newest that it reads.
 pub const FORMAT: i64 = 3;
 
@@ -69,12 +71,26 @@ pub struct WorkerEntry {
     /// Whether it learnt from the ensemble's labels. The first releases did not record this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub taught: Option<bool>,
+    /// What an external worker can do. The first releases did not record this, and theirs do not cut.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub can: Option<Skills>,
     /// Its own tag set; empty if it uses the bundle's.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tags: Vec<Label>,
     /// From its own tags, as displayed, to the bundle's. With tags of its own it votes only through this.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub mapping: BTreeMap<String, Label>,
+}
+
+/// What training found that someone else's program can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Skills {
+    /// It cuts text into words, and may tag those.
+    pub segment: bool,
+    /// It tags words that it is given.
+    pub tag: bool,
+    /// It may give arcs or a tree over them.
+    pub parse: bool,
 }
 
 impl Role {
@@ -103,6 +119,18 @@ impl WorkerEntry {
         self.family == Self::EXTERNAL
     }
 
+    /// What it can be asked. `of_family` says so for the name of a family.
+    pub fn capabilities(&self, of_family: fn(&str) -> Capabilities) -> Capabilities {
+        let family = of_family(&self.family);
+        self.can.map_or(family, |Skills { segment, tag, parse }| Capabilities {
+            segment,
+            tag,
+            arcs: parse,
+            tree: parse,
+            ..family
+        })
+    }
+
     /// The name that `tutti worker` serves it under: members of the bag share a process, as do students.
     pub fn process(&self) -> &str {
         match self.role {
@@ -120,6 +148,17 @@ impl Manifest {
         [&label.to_string(), &label.xpos, &label.upos]
             .into_iter()
             .find_map(|name| meanings.get(name)?.as_str())
+    }
+
+    /// Whether a worker learnt from the ensemble's labels. Where that is not recorded, the recipe tells.
+    pub fn is_taught(&self, entry: &WorkerEntry) -> bool {
+        let compile = |setting: &str| self.recipe.get("compile")?.get(setting);
+        let is_listed =
+            |names: &Vec<toml::Value>| names.iter().any(|name| name.as_str() == Some(&entry.family));
+        let was_to_be_taught = compile("teach").and_then(toml::Value::as_array).is_some_and(is_listed)
+            && compile("enabled").and_then(toml::Value::as_bool) == Some(true)
+            && self.data.iter().any(|entry| entry.role == "raw" || entry.role == "labelled");
+        entry.taught.unwrap_or(entry.role == Role::Student || (entry.role == Role::Stack && was_to_be_taught))
     }
 
     pub fn worker(&self, name: &str) -> Option<&WorkerEntry> {

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tutti_corpus::{Sentence, TagSet};
+use tutti_corpus::TagSet;
 
 use crate::{
     Analysis, Bundle, Capabilities, Cutting, Example, OpenError, Stored, Tagger, TrainError, TrainingData,
-    WordClasses, WordLists, WorkerEntry,
+    Treebank, WordClasses, WordLists, WorkerEntry,
 };
 
 /// Visits the folded words of each sentence of the raw text.
@@ -90,20 +90,14 @@ pub trait Study: Sync {
     ) -> Result<Vec<Cutting>, TrainError>;
 }
 
-/// Someone else's tagger or parser, as training sees it.
+/// Someone else's segmenter, tagger or parser, as training sees it.
 pub trait External: Send + Sync {
     /// Its name as a worker.
     fn name(&self) -> &str;
 
-    /// Trains it on each fold and on everything, or else asks it as it is. `folds` lists the sentences that
-    /// each fold holds out. Finished models are kept in `work`, for a rerun.
-    fn learn(
-        &self,
-        sentences: &[Sentence],
-        folds: &[Vec<usize>],
-        tags: &TagSet,
-        work: &Path,
-    ) -> Result<Learned, TrainError>;
+    /// Trains it on each fold and on everything, or else asks it as it is. `folds` lists the examples that each
+    /// fold holds out; the untagged ones are split into as many runs. Finished models are kept in `work`, for a rerun.
+    fn learn(&self, treebank: &Treebank, folds: &[Vec<usize>], work: &Path) -> Result<Learned, TrainError>;
 
     /// Gets it ready to answer as that worker of `bundle`, in the worker's own tags if it has any.
     fn open(&self, bundle: &Bundle) -> Result<Box<dyn Tagger>, TrainError>;
@@ -115,8 +109,11 @@ pub struct Learned {
     pub entry: WorkerEntry,
     /// The content of `entry.file`.
     pub model: Option<Vec<u8>>,
-    /// One per sentence; `None` where the parser abstained.
+    /// One per example; `None` where the parser abstained, and everywhere if it does not tag.
     pub held_out: Vec<Option<Analysis>>,
+    /// Held out too: one per example and then per untagged example, or none at all if it does not cut.
+    /// The ends are in the example's text: its folded words, with a space where `space_after` says.
+    pub cuts: Vec<Option<Cutting>>,
     /// What the user should know.
     pub warnings: Vec<String>,
 }

@@ -19,6 +19,8 @@ pub struct Treebank {
     pub examples: Vec<Example>,
     /// For the segmenter alone: the words and spacing of files with no tags, when other files have some.
     pub untagged: Vec<Example>,
+    /// What `untagged` was made from.
+    untagged_sentences: Vec<Sentence>,
     /// Sentences left out because nothing tells what one of their words is.
     pub unlabelled: usize,
 }
@@ -42,6 +44,7 @@ impl Treebank {
         let mut treebank = Self::new(tagged)?;
         let bare = |Example { words, space_after, .. }| Example { words, space_after, ..Example::default() };
         treebank.untagged = treebank.encode(&untagged).into_iter().map(bare).collect();
+        treebank.untagged_sentences = untagged;
         Ok(treebank)
     }
 
@@ -66,10 +69,26 @@ impl Treebank {
 
     fn with_labels(labels: Vec<Label>, sentences: Vec<Sentence>, unlabelled: usize) -> Self {
         let tag_set = TagSet::new(labels);
-        let mut treebank =
-            Self { tag_set, sentences, examples: Vec::new(), untagged: Vec::new(), unlabelled };
+        let mut treebank = Self {
+            tag_set,
+            sentences,
+            examples: Vec::new(),
+            untagged: Vec::new(),
+            untagged_sentences: Vec::new(),
+            unlabelled,
+        };
         treebank.examples = treebank.encode(&treebank.sentences);
         treebank
+    }
+
+    /// The sentences of `examples` and then of `untagged`: not folded, and spaced as those are.
+    pub fn as_typed(&self) -> Vec<Sentence> {
+        let mut sentences = [&self.sentences[..], &self.untagged_sentences].concat();
+        for (sentence, example) in sentences.iter_mut().zip(self.examples.iter().chain(&self.untagged)) {
+            let spaced = sentence.tokens.iter_mut().zip(&example.space_after);
+            spaced.for_each(|(token, &space_after)| token.space_after = space_after);
+        }
+        sentences
     }
 
     /// Other sentences in this treebank's terms. A label outside its set becomes `TagId::MAX`.

@@ -38,7 +38,7 @@ impl Roster {
     pub fn new(manifest: &Manifest, capabilities: fn(&str) -> Capabilities) -> Self {
         let worker = |entry: &WorkerEntry| {
             let mapped = |label: &Label| manifest.tags.id(entry.mapping.get(&label.to_string())?);
-            let (can, mapping) = (capabilities(&entry.family), entry.tags.iter().map(mapped).collect());
+            let (can, mapping) = (entry.capabilities(capabilities), entry.tags.iter().map(mapped).collect());
             Worker { entry: entry.clone(), can, mapping }
         };
         Self(manifest.workers.iter().map(worker).collect())

@@ -1,6 +1,7 @@
 //! The generated gRPC code, its conversions, and the transport that both hops share. Internal to tutti.
 
 mod convert;
+mod cuts;
 mod limits;
 mod sentences;
 pub mod transport;

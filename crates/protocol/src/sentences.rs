@@ -104,7 +104,9 @@ impl v1::Sentence {
     /// The reply's form of a finished sentence.
     pub fn of(sentence: Sentence, plan: &Plan) -> Self {
         let tokens = tokens(&sentence, plan);
-        let Sentence { text, start, analysis, votes, escalated, abstention, .. } = sentence;
+        let cuts = sentence.cuts.iter().filter(|_| plan.options().votes);
+        let cuts = cuts.map(|proposal| v1::Cuts::of(proposal, &sentence, plan)).collect();
+        let Sentence { text, start, analysis, votes, escalated, sent_on, abstention, .. } = sentence;
         Self {
             text,
             tokens,
@@ -119,6 +121,8 @@ impl v1::Sentence {
             abstention: abstention.unwrap_or_default(),
             start: start.code_points as u32,
             byte_start: start.bytes as u32,
+            cuts,
+            sent_on: sent_on.into_iter().map(Into::into).collect(),
         }
     }
 
@@ -155,6 +159,15 @@ impl v1::Sentence {
             analysis.confidences.push(token.confidence);
         }
         sentence.votes = self.votes.into_iter().filter_map(|vote| vote.counted(workers)).collect();
+        let proposals = self.cuts.into_iter().map(|cuts| cuts.proposal(&sentence.text, workers));
+        sentence.cuts = proposals.filter_map(Result::transpose).collect::<Result<_, _>>()?;
+        let words = sentence.words.len();
+        sentence.sent_on =
+            self.sent_on.iter().map(|stretch| stretch.within(words)).collect::<Result<_, _>>()?;
+        if self.escalated && self.sent_on.is_empty() {
+            // An older server sends whole sentences on.
+            sentence.sent_on.push(0..words);
+        }
         sentence.abstention = Some(self.abstention).filter(|reason| !reason.is_empty());
         (sentence.analysis, sentence.escalated) = (analysis, self.escalated);
         Ok(())

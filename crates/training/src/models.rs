@@ -91,6 +91,7 @@ pub(crate) fn put_worker(
             file: Some(file),
             fingerprint,
             taught: Some(is_taught),
+            can: None,
             tags,
             mapping,
         },

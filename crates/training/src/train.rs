@@ -1,9 +1,7 @@
 //! From treebank to bundle.
 
 use tutti_families::Family;
-use tutti_model::{
-    Bundle, BundleWriter, Manifest, Role, Usage, Vocabulary, WorkerEntry, checksum, encode, files,
-};
+use tutti_model::{Bundle, BundleWriter, Manifest, Role, Usage, Vocabulary, checksum, encode, files};
 
 use crate::bag::member_name;
 use crate::folds::{Answers, HeldOut};
@@ -46,16 +44,6 @@ pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher
     run.finish(bundle, students, from)
 }
 
-/// For a bundle from before this was recorded with each model, the recipe is all there is to go by.
-fn seems_taught(entry: &WorkerEntry, manifest: &Manifest) -> bool {
-    let compile = |setting: &str| manifest.recipe.get("compile")?.get(setting);
-    let is_listed = |names: &Vec<toml::Value>| names.iter().any(|name| name.as_str() == Some(&entry.family));
-    let was_to_be_taught = compile("teach").and_then(toml::Value::as_array).is_some_and(is_listed)
-        && compile("enabled").and_then(toml::Value::as_bool) == Some(true)
-        && manifest.data.iter().any(|entry| entry.role == "raw" || entry.role == "labelled");
-    entry.role == Role::Student || (entry.role == Role::Stack && was_to_be_taught)
-}
-
 #[derive(Clone, Copy)]
 enum Task {
     Worker(&'static Family),
@@ -91,7 +79,7 @@ impl Training<'_> {
         self.put_word_lists(&mut bundle);
         let manifest = &mut bundle.manifest;
         for entry in &mut manifest.workers {
-            entry.taught = entry.taught.or(Some(seems_taught(entry, old.manifest())));
+            entry.taught = Some(old.manifest().is_taught(entry));
         }
         manifest.data.extend(self.data.iter().filter(|entry| !old.manifest().data.contains(entry)).cloned());
         manifest.credits.extend(
@@ -181,9 +169,7 @@ impl Training<'_> {
                 )));
             }
             let (treebank, work) = (&self.treebank, self.checkpoints.path("external", &self.gold_inputs));
-            let learned = self.report.stage(name, |_| {
-                external.learn(&treebank.sentences, &self.folds(), &treebank.tag_set, &work)
-            })?;
+            let learned = self.report.stage(name, |_| external.learn(treebank, &self.folds(), &work))?;
             learned.warnings.iter().for_each(|warning| self.report.say(format_args!("warning: {warning}")));
             if let (Some(file), Some(model)) = (&learned.entry.file, learned.model) {
                 bundle.put(file, model);

@@ -59,7 +59,7 @@ impl Relay<'_> {
 
     async fn cut(&mut self, batch: &mut Batch, worker: usize, is_vital: bool) -> Result<(), Error> {
         let generation = self.generation.clone();
-        let Some(post) = generation.post(worker).filter(|post| post.pool.may_segment()) else {
+        let Some(post) = generation.post(worker).filter(|post| post.pool.may_segment(post.member)) else {
             return Ok(());
         };
         let mut errand = self.errand(is_vital);
@@ -67,10 +67,13 @@ impl Relay<'_> {
             // Half of the time is left for tagging.
             errand.deadline -= self.cutoff.saturating_duration_since(Instant::now()) / 2;
         }
-        let (cuts, failure) = post.pool.segment(batch.texts().map(str::to_owned).collect(), &errand).await;
+        let (texts, started) = (batch.texts().map(str::to_owned).collect(), Instant::now());
+        let (cuts, model_seconds, failure) = post.pool.segment(post.member, texts, &errand).await;
         if let Some(failure) = failure {
             forgive(&errand, &post.name, &failure)?;
             self.note_missing(&post.name, &failure);
+        } else {
+            self.note_time(&post.name, started.elapsed().as_secs_f64(), model_seconds);
         }
         batch.take_cuts(cuts);
         Ok(())

@@ -89,19 +89,25 @@ impl Pool {
         (heard, failure)
     }
 
-    /// The word ends that the first member proposes for each text.
+    /// The word ends that a member proposes for each text, how long its model worked, and why any are absent.
     pub async fn segment(
         self: &Arc<Self>,
+        member: usize,
         texts: Vec<String>,
         errand: &Errand,
-    ) -> (Vec<Option<Cutting>>, Option<Failure>) {
+    ) -> (Vec<Option<Cutting>>, f64, Option<Failure>) {
         let batches = pack(texts, |text| 1 + text.len() / BYTES_PER_WORD, self.sizes().1);
-        let (outputs, failure) = self.run(batches, |texts| Work::Segment { texts }, errand).await;
-        let cuts = outputs.into_iter().flat_map(|(count, output)| match output {
-            Some(Output::Segment(cuts)) => cuts,
-            _ => vec![None; count],
-        });
-        (cuts.collect(), failure)
+        let (outputs, failure) = self.run(batches, |texts| Work::Segment { member, texts }, errand).await;
+        let (mut cuts, mut model_seconds) = (Vec::new(), 0.0);
+        for (count, output) in outputs {
+            let end = cuts.len() + count;
+            if let Some(Output::Segment(more, seconds)) = output {
+                cuts.extend(more);
+                model_seconds += seconds;
+            }
+            cuts.resize(end, None);
+        }
+        (cuts, model_seconds, failure)
     }
 
     /// Each batch's length and output. Only a few are queued at a time, so that a long request takes

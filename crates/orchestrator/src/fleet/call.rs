@@ -45,14 +45,17 @@ pub(super) async fn make(link: &Link, tickets: &mut [Ticket]) -> Ending {
 
 /// One output for each parcel. They are all of one kind.
 async fn exchange(link: &Link, parcels: &[Arc<Parcel>], call: &Call) -> Result<Vec<Output>, Failure> {
-    let (mut asked, mut queries, mut texts) = (None, Vec::new(), Vec::new());
+    let (mut asked, mut queries, mut cutter, mut texts) = (None, Vec::new(), 0, Vec::new());
     for parcel in parcels {
         match &parcel.work {
             Work::Tag { members, queries: more } => {
                 asked = Some(members);
                 queries.push(more.as_slice());
             }
-            Work::Segment { texts: more } => texts.push(more.as_slice()),
+            Work::Segment { member, texts: more } => {
+                cutter = *member;
+                texts.push(more.as_slice());
+            }
         }
     }
     let mut client = link.client.clone();
@@ -69,12 +72,9 @@ async fn exchange(link: &Link, parcels: &[Arc<Parcel>], call: &Call) -> Result<V
         };
         check_tags(client.tag(link.target.request(request, call)).await?.into_inner(), &offers, &queries)
     } else {
-        let request = v1::SegmentRequest { texts: texts.concat(), model: Some(link.offers[0].id.clone()) };
-        check_cuts(
-            client.segment(link.target.request(request, call)).await?.into_inner(),
-            &link.offers[0],
-            &texts,
-        )
+        let offer = &link.offers[cutter];
+        let request = v1::SegmentRequest { texts: texts.concat(), model: Some(offer.id.clone()) };
+        check_cuts(client.segment(link.target.request(request, call)).await?.into_inner(), offer, &texts)
     };
     outputs.map_err(|malformed| Failure::Fault(format!("its reply had {malformed}")))
 }
@@ -116,7 +116,7 @@ fn check_tags(
         if answer.sentences.len() != parcels.iter().map(|parcel| parcel.len()).sum::<usize>() {
             return Err(WRONG_COUNT);
         }
-        let seconds = if answer.seconds.is_finite() { answer.seconds.max(0.0) } else { 0.0 };
+        let seconds = believable(answer.seconds);
         let mut analyses = answer.sentences.into_iter();
         for ((parcel, output), &words) in parcels.iter().zip(&mut outputs).zip(&words) {
             let checked =
@@ -125,6 +125,10 @@ fn check_tags(
         }
     }
     Ok(outputs.into_iter().map(Output::Tag).collect())
+}
+
+fn believable(seconds: f64) -> f64 {
+    if seconds.is_finite() { seconds.max(0.0) } else { 0.0 }
 }
 
 fn in_our_tags(analysis: v1::Analysis, query: &v1::Query, offer: &Offer) -> Result<Answer, Malformed> {
@@ -162,10 +166,12 @@ fn check_cuts(
     if reply.texts.len() != parcels.iter().map(|parcel| parcel.len()).sum::<usize>() {
         return Err(WRONG_COUNT);
     }
+    let bytes = |parcel: &&[String]| parcel.iter().map(String::len).sum::<usize>();
+    let seconds_a_byte = believable(reply.seconds) / parcels.iter().map(bytes).sum::<usize>().max(1) as f64;
     let mut cuts = reply.texts.into_iter();
     let check = |parcel: &&[String]| {
         let checked = parcel.iter().zip(&mut cuts).map(|(text, cuts)| cuts_in_our_tags(cuts, text, offer));
-        checked.collect::<Result<_, _>>().map(Output::Segment)
+        Ok(Output::Segment(checked.collect::<Result<_, _>>()?, seconds_a_byte * bytes(parcel) as f64))
     };
     parcels.iter().map(check).collect()
 }

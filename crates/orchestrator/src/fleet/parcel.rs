@@ -49,6 +49,7 @@ pub(super) enum Work {
         queries: Vec<v1::Query>,
     },
     Segment {
+        member: usize,
         texts: Vec<String>,
     },
 }
@@ -57,7 +58,7 @@ impl Work {
     pub fn can_join(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Tag { members, .. }, Self::Tag { members: others, .. }) => members == others,
-            (Self::Segment { .. }, Self::Segment { .. }) => true,
+            (Self::Segment { member, .. }, Self::Segment { member: other, .. }) => member == other,
             _ => false,
         }
     }
@@ -66,8 +67,8 @@ impl Work {
 pub(super) enum Output {
     /// For each member: an answer per query, and the model's seconds.
     Tag(Vec<(Vec<Answer>, f64)>),
-    /// For each text, its word ends, unless the model abstained.
-    Segment(Vec<Option<Cutting>>),
+    /// For each text, its word ends, unless the model abstained; and the model's seconds.
+    Segment(Vec<Option<Cutting>>, f64),
 }
 
 /// As much of a request as fits in one call. It may be sent more than once.

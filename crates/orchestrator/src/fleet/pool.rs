@@ -71,9 +71,9 @@ impl Pool {
         lock(&self.state).links.len()
     }
 
-    /// False only if a replica has said that the first member does not.
-    pub fn may_segment(&self) -> bool {
-        lock(&self.state).links.iter().all(|link| link.offers[0].segments)
+    /// False only if a replica has said that this member does not.
+    pub fn may_segment(&self, member: usize) -> bool {
+        lock(&self.state).links.iter().all(|link| link.offers[member].segments)
     }
 
     /// Whether it can be asked now.

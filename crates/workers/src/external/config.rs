@@ -12,7 +12,7 @@ const NAME_LIMIT: usize = 64;
 /// A year: the longest time-out, so that adding one to the clock cannot overflow.
 const SECONDS_LIMIT: f64 = 365.0 * 86_400.0;
 
-/// How a command writes tagged sentences, or reads a treebank.
+/// How a command writes its answers, or reads a treebank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Format {
@@ -22,6 +22,8 @@ pub enum Format {
     Conllu,
     /// A sentence a line, as `word/TAG`.
     Slash,
+    /// A sentence a line, with spaces between words and no tags.
+    Words,
 }
 
 /// How a command is given sentences.
@@ -33,9 +35,11 @@ pub enum Input {
     Words,
     /// CoNLL-U with only the ID and FORM columns filled.
     Conllu,
+    /// A sentence a line, as raw text, which the command cuts into words.
+    Text,
 }
 
-/// Someone else's tagger or parser: a `worker.proto` server, or a command.
+/// Someone else's segmenter, tagger or parser: a `worker.proto` server, or a command.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ExternalConfig {
@@ -124,7 +128,15 @@ impl ExternalConfig {
                 "this name belongs to a built-in worker",
             ),
             (runs == self.address.is_some(), "give either `command` or `address`"),
-            (runs && self.output.is_none(), "`command` needs `output`: brackets, conllu or slash"),
+            (runs && self.output.is_none(), "`command` needs `output`: brackets, conllu, slash or words"),
+            (
+                !self.reads_text() && [self.output, self.treebank].contains(&Some(Format::Words)),
+                "the format `words` has no tags, so it is for a segmenter: set `input = \"text\"`",
+            ),
+            (
+                self.reads_text() && self.output == Some(Format::Brackets),
+                "with `input = \"text\"`, `output` must be conllu, slash or words",
+            ),
             (trains && !runs, "`train` needs `command`: tutti cannot hand a model to a server"),
             (
                 trains && !(mentions(&self.train, "{treebank}") && mentions(&self.train, "{model}")),
@@ -165,6 +177,11 @@ impl ExternalConfig {
             filled
         };
         arguments.iter().map(|argument| fill(argument)).collect()
+    }
+
+    /// Whether the command finds the words itself.
+    pub(super) fn reads_text(&self) -> bool {
+        self.input == Input::Text
     }
 
     pub(super) fn timeout(&self) -> Duration {

@@ -1,6 +1,6 @@
 //! Cuts a command's output into answers, and drops whatever else it prints.
 
-use tutti_corpus::Sentence;
+use tutti_corpus::{Sentence, Token};
 
 use super::config::Format;
 
@@ -28,7 +28,8 @@ impl Framer {
     pub fn push(&mut self, line: &str) -> Option<Record> {
         let count = |bracket| line.matches(bracket).count() as isize;
         let (format, complete) = match self.format {
-            Format::Slash => (tutti_corpus::Format::Slash, true),
+            Format::Words => return words(line),
+            Format::Slash => return tagged_words(line),
             Format::Conllu if line.is_empty() || is_row(line) => {
                 (tutti_corpus::Format::Conllu, line.is_empty())
             }
@@ -48,6 +49,19 @@ impl Framer {
             None => (self.format == Format::Brackets).then_some(Record::GaveUp),
         }
     }
+}
+
+fn words(line: &str) -> Option<Record> {
+    let token = |form: &str| Token { form: form.into(), ..Token::default() };
+    let tokens: Vec<_> = line.split_whitespace().map(token).collect();
+    (!tokens.is_empty()).then(|| Record::Answer(Sentence { tokens, ..Sentence::default() }))
+}
+
+fn tagged_words(line: &str) -> Option<Record> {
+    // A segmenter that tags white space leaves a tag with no word before it.
+    let has_word = |item: &&str| item.rfind('/') != Some(0);
+    let items: Vec<_> = line.split_whitespace().filter(has_word).collect();
+    tutti_corpus::Format::Slash.parse(&items.join(" ")).ok()?.pop().map(Record::Answer)
 }
 
 fn is_row(line: &str) -> bool {

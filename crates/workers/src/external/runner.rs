@@ -7,6 +7,7 @@ use tutti_model::Abstention;
 
 use super::ExternalError;
 use super::config::{ExternalConfig, Format};
+use super::cuts::{CutOutcome, is_gap};
 use super::process::{Process, Silence};
 use super::reply::{Framer, Record};
 use super::request::Request;
@@ -16,6 +17,8 @@ const FAILURES_BEFORE_TRIAL: u32 = 3;
 /// How long a command that failed its trial is left alone.
 const REST: Duration = Duration::from_secs(10);
 const TRIAL_WORD: &str = "a";
+/// For holding text that is not yet cut to `max_words`.
+const CHARACTERS_PER_WORD: usize = 4;
 
 pub type Outcome = Result<Sentence, Abstention>;
 
@@ -55,8 +58,10 @@ impl Conversation {
                 self.astray = false;
                 return Ok(Ok(reply));
             }
-            let repeated = previous.as_ref().is_some_and(|previous| previous.matches(&reply));
-            if !self.astray && !repeated && request.resembles(&reply) {
+            let is_late = |previous: &Request| {
+                previous.matches(&reply) || (self.astray && previous.may_go_on_with(&reply))
+            };
+            if !previous.as_ref().is_some_and(is_late) && request.resembles(&reply) {
                 self.astray = true;
                 return Ok(Err(Abstention("the parser's reply has other words than the sentence".into())));
             }
@@ -101,11 +106,35 @@ impl Runner {
     pub fn ask(&mut self, sentences: &[&[&str]]) -> Vec<Outcome> {
         let limit = self.config.max_words;
         let refusal = Abstention(format!("the parser takes sentences of 1 to {limit} words"));
-        let mut outcomes = vec![Err(refusal); sentences.len()];
-        let requests = (sentences.iter().enumerate())
-            .filter(|(_, words)| (1..=limit).contains(&words.len()))
-            .map(|(index, words)| (index, Request::new(&self.config, words)))
-            .collect::<Vec<_>>();
+        let request =
+            |words: &&[&str]| (1..=limit).contains(&words.len()).then(|| Request::new(&self.config, words));
+        self.answer(&sentences.iter().map(request).collect::<Vec<_>>(), refusal)
+    }
+
+    /// The words of each text, in order, from a command that reads raw text.
+    pub fn cut(&mut self, texts: &[impl AsRef<str>]) -> Vec<CutOutcome> {
+        let limit = self.config.max_words.saturating_mul(CHARACTERS_PER_WORD);
+        let refusal = Abstention(format!("the segmenter takes sentences of 1 to {limit} characters"));
+        let request = |text: &str| {
+            let letters = text.chars().filter(|&letter| !is_gap(letter)).count();
+            (1..=limit).contains(&letters).then(|| Request::of_text(&self.config, text))
+        };
+        let requests: Vec<_> = texts.iter().map(|text| request(text.as_ref())).collect();
+        let cut = |(outcome, request): (Outcome, &Option<Request>)| {
+            let reply = outcome?;
+            request.as_ref().and_then(|request| request.cut(&reply)).ok_or_else(gave_up)
+        };
+        self.answer(&requests, refusal).into_iter().zip(&requests).map(cut).collect()
+    }
+
+    /// A sentence with no request gets the refusal.
+    fn answer(&mut self, requests: &[Option<Request>], refusal: Abstention) -> Vec<Outcome> {
+        let mut outcomes = vec![Err(refusal); requests.len()];
+        let requests: Vec<_> = requests
+            .iter()
+            .enumerate()
+            .filter_map(|(index, request)| Some((index, request.clone()?)))
+            .collect();
         if self.answers_at_end {
             self.ask_together(requests, &mut outcomes);
         } else {
@@ -132,7 +161,17 @@ impl Runner {
         if self.answers_at_end {
             conversation.process.close_input();
         }
-        let Err(silence) = conversation.next_record(Instant::now() + wait) else {
+        let deadline = Instant::now() + wait;
+        // Any line at all reads as words, so only the right ones show that the command has answered.
+        let is_banner = |record: &Result<Record, Silence>| {
+            self.output == Format::Words
+                && matches!(record, Ok(Record::Answer(reply)) if !request.matches(reply))
+        };
+        let mut record = conversation.next_record(deadline);
+        while is_banner(&record) {
+            record = conversation.next_record(deadline);
+        }
+        let Err(silence) = record else {
             // If that was a banner which looks like an answer, the real one is still to come.
             conversation.previous = Some(request);
             self.live = (!self.answers_at_end).then_some(conversation);
@@ -240,6 +279,8 @@ impl Runner {
                         outcomes[pending.remove(place).0] = Ok(reply);
                         deadline = deadline.max(Instant::now() + self.config.timeout());
                         self.failures = 0;
+                    } else if self.config.reads_text() {
+                        refusals += usize::from(pending.iter().any(|(_, request)| request.resembles(&reply)));
                     }
                 }
                 Err(Silence::Ended) if refusals == pending.len() => break,

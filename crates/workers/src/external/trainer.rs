@@ -8,6 +8,7 @@ use tutti_corpus::{Label, Sentence, Tree, write_conllu, write_slash, write_tree}
 use tutti_model::checksum;
 
 use super::config::{ExternalConfig, Format};
+use super::hear::words_of;
 use super::process::Process;
 use super::request::spell_word;
 use super::tags::{each_preterminal, spell_label};
@@ -29,7 +30,7 @@ pub fn train(config: &ExternalConfig, sentences: &[&Sentence], work: &Path) -> R
     let name = match treebank_format(config) {
         Format::Brackets => "treebank.mrg",
         Format::Conllu => "treebank.conllu",
-        Format::Slash => "treebank.txt",
+        Format::Slash | Format::Words => "treebank.txt",
     };
     let (data, model) = (scratch.path().join(name), scratch.path().join("trained.model"));
     fs::write(&data, treebank).map_err(|cause| failed(&data, cause))?;
@@ -60,6 +61,7 @@ fn write_treebank(config: &ExternalConfig, sentences: &[&Sentence]) -> Result<St
         sentence.tokens.iter_mut().for_each(|token| token.form = spell_word(config, &token.form));
         match format {
             Format::Conllu => write_conllu(&mut text, &sentence),
+            Format::Words => text.extend([&words_of(&sentence).join(" "), "\n"]),
             // The other formats have no way to say that a word is unlabelled.
             _ if sentence.tokens.iter().any(|token| token.label.is_empty()) => {}
             Format::Slash => {

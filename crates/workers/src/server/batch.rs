@@ -16,6 +16,9 @@ impl Served {
         sentences: &[v1::Query],
         cancel: &CancellationToken,
     ) -> Result<v1::Answer, Status> {
+        if !self.can.tag {
+            return Err(Status::unimplemented("this model only segments"));
+        }
         let started = Instant::now();
         let words: Vec<Vec<&str>> =
             sentences.iter().map(|sentence| sentence.words.iter().map(String::as_str).collect()).collect();
@@ -49,12 +52,14 @@ impl Served {
     }
 
     pub(super) fn segment(&self, texts: &[String]) -> Result<v1::SegmentReply, Status> {
+        let started = Instant::now();
         let texts: Vec<_> = texts.iter().map(String::as_str).collect();
         let answers = self
             .tagger
             .segment(&texts)
             .ok_or_else(|| Status::unimplemented("this model does not segment"))?;
         let fingerprint = self.description.fingerprint.clone();
-        Ok(v1::SegmentReply { fingerprint, texts: answers.into_iter().map(Into::into).collect() })
+        let texts = answers.into_iter().map(Into::into).collect();
+        Ok(v1::SegmentReply { fingerprint, texts, seconds: started.elapsed().as_secs_f64() })
     }
 }

@@ -55,13 +55,14 @@ fn serve(bundle: &Bundle, entry: &WorkerEntry, externals: &[ExternalConfig]) -> 
         Some(config) if entry.is_external() => external::start(config, bundle)?,
         _ => tutti_families::load(bundle, entry)?,
     };
-    let can = tutti_families::capabilities(&entry.family);
+    let can = entry.capabilities(tutti_families::capabilities);
     let tags = if entry.tags.is_empty() { bundle.tag_set().labels() } else { &entry.tags };
     let description = v1::Model {
         name: entry.name.clone(),
         fingerprint: entry.fingerprint.clone(),
         tags: tags.iter().map(Into::into).collect(),
         segments: can.segment,
+        only_segments: !can.tag,
     };
     Ok(Served { description, can, tagger })
 }

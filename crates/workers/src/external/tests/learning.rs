@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use tutti_corpus::{Label, Sentence, TagSet, write_tree};
-use tutti_model::{BundleWriter, Learned, Manifest, Query, Tagger};
+use tutti_model::{BundleWriter, Learned, Manifest, Query, Tagger, Treebank};
 
 use super::super::config::{ExternalConfig, Format};
 use super::super::{learn, start};
@@ -27,7 +27,9 @@ fn treebank() -> (Vec<Sentence>, TagSet) {
 
 fn learned(config: &ExternalConfig, work: &Path) -> Result<Learned, String> {
     let (sentences, tag_set) = treebank();
-    learn(config, &sentences, &[vec![0, 1], vec![2, 3]], &tag_set, work).map_err(|error| error.to_string())
+    let mut treebank = Treebank::new(sentences).unwrap();
+    treebank.tag_set = tag_set;
+    learn(config, &treebank, &[vec![0, 1], vec![2, 3]], work).map_err(|error| error.to_string())
 }
 
 fn served(config: &ExternalConfig, learned: Learned, folder: &Path) -> Box<dyn Tagger> {
