@@ -7,6 +7,7 @@ use tutti_dep::DepRecipe;
 use tutti_latent::{HmmRecipe, PcfgRecipe};
 use tutti_linear::LinearRecipe;
 use tutti_model::{Bundle, Capabilities, Tagger, WorkerEntry};
+use tutti_neural::NeuralRecipe;
 
 /// In the order that breaks ties, in the default recipe.
 pub static FAMILIES: &[Family] = &[
@@ -14,6 +15,7 @@ pub static FAMILIES: &[Family] = &[
     Family::of::<DepRecipe>(),
     Family::of::<HmmRecipe>().self_training(),
     Family::of::<PcfgRecipe>().bagged(),
+    Family::of::<NeuralRecipe>(),
     #[cfg(feature = "encoder")]
     Family::of::<tutti_encoder::EncoderRecipe>().optional(),
     #[cfg(not(feature = "encoder"))]
