@@ -27,7 +27,9 @@ pub struct NeuralRecipe {
     pub word_layers: usize,
     /// Passes over the treebank.
     pub epochs: usize,
-    /// Passes over model-labelled text, if there is any. Those over the treebank are spread among them.
+    /// A large treebank gets fewer: they stop once this many of its characters have been read.
+    pub max_characters: usize,
+    /// Passes over model-labelled text, if there is any. Each has the treebank in it at least twice.
     pub silver_epochs: usize,
     /// The share of the inputs that is hidden at each step. Bigrams and whole words are hidden twice as often.
     pub dropout: f64,
@@ -44,6 +46,7 @@ impl Default for NeuralRecipe {
             character_layers: 4,
             word_layers: 2,
             epochs: 10,
+            max_characters: 3_000_000,
             silver_epochs: 3,
             dropout: 0.25,
             silver_dropout: 0.15,
@@ -63,6 +66,7 @@ impl Trainer for NeuralRecipe {
             ("character_layers", self.character_layers, LAYERS),
             ("word_layers", self.word_layers, LAYERS),
             ("epochs", self.epochs, 1..=1000),
+            ("max_characters", self.max_characters, 1..=1_000_000_000),
             ("silver_epochs", self.silver_epochs, 1..=1000),
             ("max_entries", self.max_entries, 0..=2_000_000),
         ] {

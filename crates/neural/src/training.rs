@@ -25,7 +25,10 @@ const ENOUGH_STEPS: usize = 12_000;
 const FEWEST_STEPS: usize = 12;
 /// The rate rises over this share of the run, and then falls to zero.
 const WARM_UP: f32 = 0.04;
+/// However little the data.
 const NARROWEST: usize = 32;
+/// The least that the treebank is read for each pass over model-labelled text, which would else drown it.
+const GOLD_COPIES: usize = 2;
 
 fn characters(example: &Example) -> usize {
     example.words.iter().map(|word| word.chars().count().max(1)).sum()
@@ -35,7 +38,8 @@ pub(crate) fn train(recipe: &NeuralRecipe, data: &TrainingData) -> Result<Neural
     check(data)?;
     let [gold, silver] =
         [data.gold, data.silver].map(|part| part.iter().copied().map(characters).sum::<usize>());
-    let total = gold * recipe.epochs + silver * recipe.silver_epochs;
+    let passes = Passes::new(recipe, gold, silver);
+    let total = gold * passes.gold + silver * passes.silver;
     let shard_size = SHARD.min((gold + silver).div_ceil(2 * FEWEST_STEPS));
     let pairs = (total / (2 * SHARD * ENOUGH_STEPS)).clamp(1, MOST_SHARDS / 2);
     let mut shards: Vec<Shard> = (0..2 * pairs).map(|_| Shard::default()).collect();
@@ -46,7 +50,7 @@ pub(crate) fn train(recipe: &NeuralRecipe, data: &TrainingData) -> Result<Neural
     let width = recipe.width.min(((gold + silver).isqrt() / 16 * 16).max(NARROWEST));
     let vocabulary = Vocabulary::new(data, recipe.max_entries);
     let mut network = Network::new(recipe, width, data.tag_set.len(), vocabulary, &mut rng);
-    let (mut waiting, mut seen) = (course(recipe, data, rng.fork()).peekable(), 0);
+    let (mut waiting, mut seen) = (passes.course(data, rng.fork()).peekable(), 0);
     while waiting.peek().is_some() {
         let before = seen;
         for shard in &mut shards {
@@ -58,9 +62,7 @@ pub(crate) fn train(recipe: &NeuralRecipe, data: &TrainingData) -> Result<Neural
                 shard.examples.push(example);
             }
         }
-        shards.par_iter_mut().for_each(|shard| {
-            network.study(shard, data, dropout);
-        });
+        shards.par_iter_mut().for_each(|shard| network.study(shard, data, dropout));
         let done = (before + seen) as f32 / (2 * total) as f32;
         network.update(&mut shards, (done / WARM_UP).min(1.0 - done));
         (data.progress)(seen as f32 / total as f32);
@@ -83,18 +85,45 @@ fn check(data: &TrainingData) -> Result<(), TrainError> {
     }
 }
 
-/// Every sentence as often as the recipe says, in shuffled rounds that share the treebank's passes evenly.
-fn course<'a>(
-    recipe: &NeuralRecipe,
-    data: &TrainingData<'a>,
-    mut rng: Rng,
-) -> impl Iterator<Item = &'a Example> {
-    let (epochs, gold, silver) = (recipe.epochs, data.gold, data.silver);
-    let rounds = if silver.is_empty() { epochs } else { recipe.silver_epochs };
-    (0..rounds).flat_map(move |round| {
-        let mut order = gold.repeat((round + 1) * epochs / rounds - round * epochs / rounds);
-        order.extend(silver);
-        rng.shuffle(&mut order);
-        order
-    })
+/// How often each part of the data is read.
+#[derive(Debug, PartialEq)]
+struct Passes {
+    gold: usize,
+    silver: usize,
+}
+
+impl Passes {
+    /// For a treebank and model-labelled text of these many characters.
+    fn new(recipe: &NeuralRecipe, gold: usize, silver: usize) -> Self {
+        let alone = recipe.epochs.min(recipe.max_characters.div_ceil(gold.max(1)));
+        let silver = if silver == 0 { 0 } else { recipe.silver_epochs };
+        Self { gold: alone.max(GOLD_COPIES * silver), silver }
+    }
+
+    /// Every sentence that often, in shuffled rounds that share the treebank's passes evenly.
+    fn course<'a>(self, data: &TrainingData<'a>, mut rng: Rng) -> impl Iterator<Item = &'a Example> {
+        let (gold, silver) = (data.gold, data.silver);
+        let rounds = if self.silver == 0 { self.gold } else { self.silver };
+        (0..rounds).flat_map(move |round| {
+            let mut order = gold.repeat((round + 1) * self.gold / rounds - round * self.gold / rounds);
+            order.extend(silver);
+            rng.shuffle(&mut order);
+            order
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_treebank_is_read_less_often_and_a_taught_one_keeps_its_weight() {
+        let recipe =
+            NeuralRecipe { epochs: 10, max_characters: 1000, silver_epochs: 7, ..Default::default() };
+        assert_eq!(Passes::new(&recipe, 50, 0), Passes { gold: 10, silver: 0 });
+        assert_eq!(Passes::new(&recipe, 300, 0), Passes { gold: 4, silver: 0 });
+        assert_eq!(Passes::new(&recipe, 5000, 0), Passes { gold: 1, silver: 0 });
+        assert_eq!(Passes::new(&recipe, 50, 900), Passes { gold: 14, silver: 7 });
+    }
 }
