@@ -3,6 +3,8 @@
 mod staffing;
 mod stream;
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::thread;
@@ -14,7 +16,7 @@ use tonic::transport::Channel;
 use tracing::level_filters::LevelFilter;
 use tutti_corpus::{Label, TagSet};
 use tutti_evaluation::{Description, Member};
-use tutti_model::Role;
+use tutti_model::{Capabilities, Role};
 use tutti_orchestrator::Engine;
 use tutti_pipeline::{Roster, Structure};
 use tutti_protocol::transport::{Call, Credentials, Target, explain};
@@ -73,6 +75,8 @@ pub struct Ensemble {
     description: Description,
     bundle: String,
     with: Vec<String>,
+    /// By worker, how long its model has worked on what it was sent.
+    model_seconds: RefCell<HashMap<String, f64>>,
     runtime: Runtime,
 }
 
@@ -86,7 +90,14 @@ impl EnsembleArgs {
             None => runtime.block_on(self.start_workers(credentials, modes))?,
         };
         let (bundle, with) = (description.bundle.clone(), self.with.clone());
-        Ok(Ensemble { backend, description: described(description), bundle, with, runtime })
+        Ok(Ensemble {
+            backend,
+            description: described(description),
+            bundle,
+            with,
+            model_seconds: RefCell::default(),
+            runtime,
+        })
     }
 
     /// The first of the stacked workers that gives this kind of parse.
@@ -155,10 +166,19 @@ fn server_error(target: &Target, status: &tonic::Status) -> anyhow::Error {
     anyhow!("the server at {target}: {}", explain(status))
 }
 
+/// What the server says that a worker can do. Only for an older server does its family's name decide.
+fn capabilities(worker: &v1::WorkerInfo) -> Capabilities {
+    let Some(tag) = worker.gives_tags else { return tutti_families::capabilities(&worker.family) };
+    let &v1::WorkerInfo { segments: segment, gives_arcs: arcs, gives_tree: tree, keeps_given, .. } = worker;
+    Capabilities { segment, tag, arcs, tree, keeps_given, ..Capabilities::TAGGER }
+}
+
 fn described(reply: v1::DescribeReply) -> Description {
     let member = |worker: v1::WorkerInfo| Member {
         role: Role::named(&worker.role),
-        can: tutti_families::capabilities(&worker.family),
+        can: capabilities(&worker),
+        taught: (!worker.trained_on.is_empty()).then_some(worker.taught),
+        trained_on: Some(worker.trained_on).filter(|source| !source.is_empty()),
         name: worker.name,
     };
     Description {

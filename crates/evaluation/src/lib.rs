@@ -6,5 +6,5 @@ pub mod eval;
 mod subject;
 mod table;
 
-pub use subject::{Description, Member, Subject};
+pub use subject::{Answered, Description, Member, Subject};
 pub use table::align;

@@ -10,7 +10,15 @@ pub trait Subject {
     fn description(&self) -> &Description;
 
     /// The same sentences, finished. A missing worker is an error, since the scores would not be the mode's.
-    fn tag(&self, options: Options, sentences: Vec<Sentence>) -> anyhow::Result<Vec<Sentence>>;
+    fn tag(&self, options: Options, sentences: Vec<Sentence>) -> anyhow::Result<Answered>;
+}
+
+/// What an ensemble made of some sentences.
+pub struct Answered {
+    /// In the order given.
+    pub sentences: Vec<Sentence>,
+    /// For each of [`Description::workers`], how long its model worked on them.
+    pub model_seconds: Vec<f64>,
 }
 
 /// What an ensemble says of itself.
@@ -33,4 +41,8 @@ pub struct Member {
     pub role: Option<Role>,
     /// What it can be asked.
     pub can: Capabilities,
+    /// `treebank`, `sample` or `elsewhere`, if the ensemble says.
+    pub trained_on: Option<String>,
+    /// Whether it also learnt from the ensemble's labels, if the ensemble says.
+    pub taught: Option<bool>,
 }

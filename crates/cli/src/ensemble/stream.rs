@@ -6,7 +6,7 @@ use std::thread;
 use anyhow::{Context, Result, anyhow, ensure};
 use futures::stream::{self, BoxStream};
 use futures::{Stream, StreamExt, TryFutureExt, TryStreamExt};
-use tutti_evaluation::{Description, Subject};
+use tutti_evaluation::{Answered, Description, Subject};
 use tutti_pipeline::{Options, Sentence};
 use tutti_protocol::transport::Call;
 use tutti_protocol::v1;
@@ -65,6 +65,9 @@ impl Ensemble {
         let reply = self.runtime.block_on(replies.next()).context("the server ended the stream early")??;
         ensure!(reply.sentences.len() == sentences.len(), "the reply has the wrong number of sentences");
         let workers: Vec<&str> = self.description.workers.iter().map(|worker| worker.name.as_str()).collect();
+        for time in reply.times {
+            *self.model_seconds.borrow_mut().entry(time.worker).or_default() += time.model_seconds;
+        }
         for (sentence, answer) in sentences.iter_mut().zip(reply.sentences) {
             let is_in_step = reply.bundle == self.bundle || answer.votes.is_empty();
             ensure!(is_in_step, "the server changed its bundle part of the way through");
@@ -80,14 +83,16 @@ impl Subject for Ensemble {
         &self.description
     }
 
-    fn tag(&self, options: Options, sentences: Vec<Sentence>) -> Result<Vec<Sentence>> {
+    fn tag(&self, options: Options, sentences: Vec<Sentence>) -> Result<Answered> {
         let batches: Vec<_> =
             sentences.chunks(SENTENCES_PER_REQUEST).map(|batch| Ok((batch.to_vec(), ()))).collect();
         let mut finished = Vec::with_capacity(sentences.len());
         for batch in self.stream(options.into(), batches.into_iter()) {
             finished.extend(batch?.0);
         }
-        Ok(finished)
+        let spent = self.model_seconds.take();
+        let seconds = self.description.workers.iter().map(|worker| spent.get(&worker.name).copied());
+        Ok(Answered { sentences: finished, model_seconds: seconds.map(Option::unwrap_or_default).collect() })
     }
 }
 

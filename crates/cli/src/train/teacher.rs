@@ -28,7 +28,7 @@ impl RemoteTeacher {
             }
         };
         let sentences =
-            ensemble.tag(Mode::Stack.into(), lines.into_iter().map(Sentence::of_text).collect())?;
+            ensemble.tag(Mode::Stack.into(), lines.into_iter().map(Sentence::of_text).collect())?.sentences;
         Ok(sentences
             .iter()
             .map(|sentence| Labelled::words_of(sentence, &ensemble.description().tag_set))

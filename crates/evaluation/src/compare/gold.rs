@@ -1,5 +1,6 @@
 //! The treebank that everything is scored against.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::ensure;
@@ -48,11 +49,23 @@ impl Gold {
 
     /// For each word, whether its tag is right; `None` if the treebank gives it none.
     pub(super) fn marks<'a>(&self, labels: impl IntoIterator<Item = &'a Label>) -> Vec<Option<bool>> {
-        let mark = |(word, label): (&Token, &Label)| {
-            (!word.label.is_empty()).then(|| tag_like(&word.label, label) == word.label.short())
-        };
-        self.words().zip(labels).map(mark).collect()
+        self.words().zip(labels).map(|(word, label)| mark(word, Some(label))).collect()
     }
+}
+
+/// Whether a word was found and has the right tag; `None` if the treebank gives it none.
+pub fn mark(word: &Token, found: Option<&Label>) -> Option<bool> {
+    (!word.label.is_empty())
+        .then(|| found.is_some_and(|label| tag_like(&word.label, label) == word.label.short()))
+}
+
+/// Where each word lies in the sentence's text.
+pub fn byte_spans(sentence: &Sentence) -> impl Iterator<Item = Range<usize>> {
+    sentence.tokens.iter().scan(0, |start, word| {
+        let span = *start..*start + word.form.len();
+        *start = span.end + usize::from(word.space_after);
+        Some(span)
+    })
 }
 
 /// The column of `label` that is scored: XPOS, unless the treebank gives only UPOS.

@@ -5,22 +5,29 @@ use tutti_model::{Role, Vocabulary};
 use tutti_pipeline::{Mode, Options};
 
 use super::accuracy::Accuracy;
-use super::combination::{self, BagSize, Difference, LeftOut, Threshold};
+use super::combination::{self, BagSize, Difference, RawBag, Threshold};
+use super::cuts::{self, Disputes};
 use super::gold::Gold;
-use super::runner::{Runner, Trial};
-use super::structure::{self, Parsing, RawText};
-use crate::Subject;
+use super::raw::RawText;
+use super::runner::{Runner, Trial, Trials};
+use super::structure::{self, Parsing};
+use super::workers::{self, Background, LeftOut};
+use crate::{Member, Subject};
 
 /// What was measured.
 #[derive(Serialize)]
 pub struct Report {
     pub(super) sentences: usize,
     pub(super) words: usize,
+    pub(super) workers: Vec<Background>,
     pub(super) modes: Vec<ModeRow>,
     pub(super) oracle: Option<f64>,
     pub(super) mcnemar: Vec<Difference>,
+    pub(super) mcnemar_raw_text: Vec<Difference>,
+    pub(super) cuts: Vec<Disputes>,
     pub(super) left_out: Vec<LeftOut>,
     pub(super) bag: Vec<BagSize>,
+    pub(super) bag_raw_text: Option<RawBag>,
     pub(super) auto: Vec<Threshold>,
     pub(super) parsing: Vec<Parsing>,
 }
@@ -29,7 +36,7 @@ pub struct Report {
 pub struct ModeRow {
     pub mode: String,
     pub words_per_second: f64,
-    /// The sentences that its workers declined, which were tagged from their words alone.
+    /// The sentences that its workers declined.
     pub abstentions: usize,
     #[serde(flatten)]
     pub raw_text: RawText,
@@ -49,36 +56,46 @@ impl Report {
         let (runner, mut runs, mut modes) = (&Runner::new(subject, gold), Vec::new(), Vec::new());
         for mode in if wanted.is_empty() { runner.modes() } else { wanted } {
             runner.warm_up(mode.clone().into())?;
-            let run = runner
-                .tag(Options { votes: matches!(mode, Mode::Stack | Mode::Bag), ..mode.clone().into() })?;
+            let options = |votes| Options { votes, ..mode.clone().into() };
+            let words = runner.tag(options(mode == Mode::Bag))?;
+            let text = runner.tag_text(options(matches!(mode, Mode::Stack | Mode::Bag)))?;
             modes.push(ModeRow {
                 mode: mode.to_string(),
-                words_per_second: run.words_per_second,
-                abstentions: run.sentences.iter().filter(|sentence| sentence.abstention.is_some()).count(),
-                raw_text: structure::raw_text(runner, mode)?,
-                scores: Accuracy::of(&run, gold, vocabulary, probes),
+                words_per_second: words.words_per_second,
+                abstentions: words.sentences.iter().filter(|sentence| sentence.abstention.is_some()).count(),
+                raw_text: text.scores,
+                scores: Accuracy::of(&words, gold, vocabulary, probes),
             });
-            runs.push(run);
+            runs.push(Trials { words, text });
         }
-        let find = |mode: Mode| runs.iter().find(|run| run.mode == mode);
-        let is_stacked = |run: &&Trial| {
-            runner.worker(&run.mode).is_some_and(|w| matches!(w.role, Some(Role::Stack | Role::Optional)))
-        };
+        let find = |mode: Mode| runs.iter().find(|run| run.words.mode == mode);
+        let (stack, bag) = (find(Mode::Stack), find(Mode::Bag));
+        let from_words: Vec<&Trial> = runs.iter().map(|run| &run.words).collect();
+        let is_stacked =
+            |worker: &Member| worker.can.tag && matches!(worker.role, Some(Role::Stack | Role::Optional));
+        let stacked = from_words.iter().filter(|run| runner.worker(&run.mode).is_some_and(is_stacked));
         let pairs =
-            runs.iter().enumerate().flat_map(|(index, a)| runs[index + 1..].iter().map(move |b| (a, b)));
+            || runs.iter().enumerate().flat_map(|(index, a)| runs[index + 1..].iter().map(move |b| (a, b)));
         let auto =
-            find(Mode::Auto).map(|_| combination::thresholds(runner, find(Mode::Fast), find(Mode::Stack)));
+            find(Mode::Auto).map(|auto| combination::thresholds(runner, auto, find(Mode::Fast), stack));
         Ok(Self {
             sentences: gold.sentences.len(),
             words: gold.words().count(),
+            workers: workers::backgrounds(runner, &runs),
             modes,
-            oracle: combination::oracle(&runs.iter().filter(is_stacked).collect::<Vec<_>>()),
-            mcnemar: pairs.map(|(first, second)| combination::difference(first, second)).collect(),
-            left_out: find(Mode::Stack)
-                .map_or(Ok(Vec::new()), |stack| combination::left_out(runner, stack))?,
-            bag: find(Mode::Bag).map(|bag| combination::bag_sizes(runner, bag)).unwrap_or_default(),
+            oracle: combination::oracle(&stacked.copied().collect::<Vec<_>>()),
+            mcnemar: pairs()
+                .map(|(a, b)| combination::difference(a.words.marked(), b.words.marked()))
+                .collect(),
+            mcnemar_raw_text: pairs()
+                .map(|(a, b)| combination::difference(a.text.marked(), b.text.marked()))
+                .collect(),
+            cuts: runs.iter().filter_map(|run| cuts::disputes(runner, &run.text)).collect(),
+            left_out: stack.map_or(Ok(Vec::new()), |stack| workers::left_out(runner, stack, &runs))?,
+            bag: bag.map(|bag| combination::bag_sizes(runner, &bag.words)).unwrap_or_default(),
+            bag_raw_text: bag.map(|bag| combination::raw_bag(runner, &bag.text)).transpose()?,
             auto: auto.transpose()?.unwrap_or_default(),
-            parsing: structure::parsing(runner, &runs)?,
+            parsing: structure::parsing(runner, &from_words)?,
         })
     }
 }

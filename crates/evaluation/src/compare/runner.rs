@@ -9,7 +9,8 @@ use tutti_model::Role;
 use tutti_pipeline::{Mode, Options, Sentence};
 
 use super::gold::Gold;
-use crate::{Description, Member, Subject};
+use super::raw::RawTrial;
+use crate::{Answered, Description, Member, Subject};
 
 pub struct Runner<'a> {
     subject: &'a dyn Subject,
@@ -25,6 +26,22 @@ pub struct Trial {
     pub labels: Vec<Label>,
     pub marks: Vec<Option<bool>>,
     pub words_per_second: f64,
+    pub model_seconds: Vec<f64>,
+}
+
+/// A mode's two passes.
+pub struct Trials {
+    pub words: Trial,
+    pub text: RawTrial,
+}
+
+/// A mode, and whether it got each of the treebank's words right.
+pub type Marked<'a> = (&'a Mode, &'a [Option<bool>]);
+
+impl Trial {
+    pub fn marked(&self) -> Marked<'_> {
+        (&self.mode, &self.marks)
+    }
 }
 
 pub fn words_of(sentence: &tutti_corpus::Sentence) -> Sentence {
@@ -64,15 +81,22 @@ impl<'a> Runner<'a> {
     pub fn tag(&self, options: Options) -> anyhow::Result<Trial> {
         let (mode, inputs) = (options.mode.clone(), self.gold.sentences.iter().map(words_of).collect());
         let start = Instant::now();
-        let sentences = self.send(options, inputs)?;
+        let Answered { sentences, model_seconds } = self.send(options, inputs)?;
         let seconds = start.elapsed().as_secs_f64();
         let words = sentences.iter().flat_map(|sentence| sentence.tagged_words(&self.description().tag_set));
         let labels: Vec<Label> = words.map(|word| Label::new(word.upos, word.xpos)).collect();
         let words_per_second = labels.len() as f64 / seconds;
-        Ok(Trial { mode, sentences, marks: self.gold.marks(&labels), labels, words_per_second })
+        Ok(Trial {
+            mode,
+            sentences,
+            marks: self.gold.marks(&labels),
+            labels,
+            words_per_second,
+            model_seconds,
+        })
     }
 
-    pub fn send(&self, options: Options, inputs: Vec<Sentence>) -> anyhow::Result<Vec<Sentence>> {
+    pub fn send(&self, options: Options, inputs: Vec<Sentence>) -> anyhow::Result<Answered> {
         let mode = options.mode.to_string();
         self.progress.set_message(mode.clone());
         self.subject.tag(options, inputs).with_context(|| format!("cannot score {mode}"))

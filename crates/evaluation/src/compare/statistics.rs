@@ -46,6 +46,20 @@ pub fn mcnemar(only_first: usize, only_second: usize) -> f64 {
     (2.0 * tail).min(1.0)
 }
 
+/// McNemar's test for when one side is a mean, so that a word's gap may be a fraction: the two-sided p-value of
+/// their sum if each were as likely to have the other sign, by the normal approximation.
+pub fn paired(gaps: impl Iterator<Item = f64>) -> f64 {
+    const STEP: f64 = 1e-3;
+    let (sum, squares) = gaps.fold((0.0, 0.0), |(sum, squares), gap| (sum + gap, squares + gap * gap));
+    if squares == 0.0 {
+        return 1.0;
+    }
+    // The normal density, summed over ten deviations beyond the one seen.
+    let from: f64 = f64::abs(sum) / f64::sqrt(squares);
+    let heights = (0..10_000).map(|step| (-0.5 * (from + (f64::from(step) + 0.5) * STEP).powi(2)).exp());
+    (2.0 * STEP * heights.sum::<f64>() / std::f64::consts::TAU.sqrt()).min(1.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -56,6 +70,17 @@ mod tests {
         assert_eq!((mcnemar(0, 0), mcnemar(7, 7)), (1.0, 1.0));
         // With the continuity correction, z = 199 / 100, whose two tails hold 0.0466.
         assert!((mcnemar(5100, 4900) - 0.0466).abs() < 1e-4);
+    }
+
+    #[test]
+    fn whole_gaps_give_nearly_mcnemars_p() {
+        let gaps = |wins, losses, size: f64| {
+            [vec![size; wins], vec![-size; losses], vec![0.0; 99]].concat().into_iter()
+        };
+        // Two deviations, whose tails hold 0.0455.
+        assert!((paired(gaps(5100, 4900, 1.0)) - 0.0455).abs() < 1e-4);
+        assert!((paired(gaps(4950, 5050, 0.2)) - mcnemar(4950, 5050)).abs() < 0.006);
+        assert_eq!(paired(gaps(0, 0, 1.0)), 1.0);
     }
 
     #[test]

@@ -1,4 +1,6 @@
-//! Scores that go beyond tags: words cut from raw text, and parses.
+//! The parsers' scores, with each source of tags.
+
+use std::collections::HashMap;
 
 use anyhow::Context;
 use serde::Serialize;
@@ -7,13 +9,6 @@ use tutti_pipeline::{Mode, Options, Sentence};
 
 use super::runner::{Runner, Trial, words_of};
 use crate::Member;
-
-#[derive(Serialize)]
-pub struct RawText {
-    pub segmentation_f1: f64,
-    pub xpos_f1: Option<f64>,
-    pub upos_f1: Option<f64>,
-}
 
 #[derive(Serialize)]
 pub struct Parsing {
@@ -25,22 +20,41 @@ pub struct Parsing {
     pub bracket_f1: Option<f64>,
 }
 
-fn scores(runner: &Runner, options: Options, inputs: Vec<Sentence>) -> anyhow::Result<Scores> {
-    let (context, tag_set) = (format!("cannot score {}", options.mode), &runner.description().tag_set);
-    let answers: Vec<_> =
-        runner.send(options, inputs)?.iter().map(|answer| answer.for_treebank(tag_set)).collect();
-    score(&runner.gold.sentences, &answers).context(context)
+/// A sentence's number, and the labels that it is given.
+type Task<'a> = (usize, &'a [Label]);
+
+/// Modes agree on many whole sentences, and each of those is parsed once.
+struct Parses<'a> {
+    runner: &'a Runner<'a>,
+    parser: &'a str,
+    done: HashMap<Task<'a>, tutti_corpus::Sentence>,
 }
 
-/// Tags each sentence from its text alone.
-pub fn raw_text(runner: &Runner, mode: Mode) -> anyhow::Result<RawText> {
-    let inputs = runner.gold.sentences.iter().map(|sentence| Sentence::of_text(sentence.text()));
-    let Scores { words, xpos, upos, .. } = scores(runner, mode.into(), inputs.collect())?;
-    Ok(RawText { segmentation_f1: words.f1(), xpos_f1: xpos.map(Counts::f1), upos_f1: upos.map(Counts::f1) })
+impl<'a> Parses<'a> {
+    /// `labels` has one for each word, or none.
+    fn scores(&mut self, mut labels: &'a [Label]) -> anyhow::Result<Scores> {
+        let (gold, tag_set) = (&self.runner.gold.sentences, &self.runner.description().tag_set);
+        let given = gold.iter().map(|sentence| labels.split_off(..sentence.tokens.len()).unwrap_or_default());
+        let tasks: Vec<Task> = given.enumerate().collect();
+        let new: Vec<Task> = tasks.iter().filter(|task| !self.done.contains_key(task)).copied().collect();
+        let input = |&(number, given): &Task| {
+            let mut sentence = words_of(&gold[number]);
+            sentence.given_labels = given.to_vec();
+            sentence
+        };
+        let mode = Mode::Worker(self.parser.to_owned());
+        let context = format!("cannot score {mode}");
+        let options = Options { parser: Some(self.parser.to_owned()), ..mode.into() };
+        let inputs: Vec<Sentence> = new.iter().map(input).collect();
+        let answers = self.runner.send(options, inputs)?.sentences;
+        self.done.extend(new.into_iter().zip(answers.iter().map(|answer| answer.for_treebank(tag_set))));
+        let found: Vec<_> = tasks.iter().filter_map(|task| self.done.get(task).cloned()).collect();
+        score(gold, &found).context(context)
+    }
 }
 
 /// Each compared worker that makes the treebank's kind of structure: with its own tags, each run's, and gold.
-pub fn parsing(runner: &Runner, runs: &[Trial]) -> anyhow::Result<Vec<Parsing>> {
+pub fn parsing(runner: &Runner, runs: &[&Trial]) -> anyhow::Result<Vec<Parsing>> {
     let gold = runner.gold;
     let has_arcs = gold.words().any(|word| word.arc.is_some());
     let has_trees = gold.sentences.iter().any(|sentence| sentence.tree.is_some());
@@ -52,15 +66,9 @@ pub fn parsing(runner: &Runner, runs: &[Trial]) -> anyhow::Result<Vec<Parsing>> 
         let others =
             runs.iter().filter(|run| run.mode != own.mode).map(|run| (run.mode.to_string(), &run.labels[..]));
         let given = others.chain([("gold".into(), &gold_labels[..])]).filter(|_| parser.can.keeps_given);
+        let mut parses = Parses { runner, parser: &parser.name, done: HashMap::new() };
         for (source, labels) in std::iter::once(("own".into(), &[][..])).chain(given) {
-            let mut labels = labels.iter().cloned();
-            let input = |gold: &tutti_corpus::Sentence| {
-                let mut sentence = words_of(gold);
-                sentence.given_labels.extend(labels.by_ref().take(gold.tokens.len()));
-                sentence
-            };
-            let options = Options { parser: Some(parser.name.clone()), ..own.mode.clone().into() };
-            let found = scores(runner, options, gold.sentences.iter().map(input).collect())?;
+            let found = parses.scores(labels)?;
             let [uas, las, bracket_f1] =
                 [found.uas, found.las, found.brackets].map(|counts| counts.map(Counts::f1));
             if uas.or(bracket_f1).is_some() {

@@ -1,7 +1,11 @@
 //! The report as tables.
 
+use tutti_model::Role;
+
 use super::accuracy::Part;
+use super::combination::Difference;
 use super::report::{ModeRow, Report};
+use super::workers::Background;
 use crate::align;
 
 macro_rules! row {
@@ -38,8 +42,13 @@ pub fn tables(report: &Report) -> String {
     if let Some(oracle) = report.oracle {
         text += &format!("\nOracle (some worker is right): {oracle:.2}\n");
     }
-    text += &significance(report);
-    text += &combinations(report);
+    text += &significance(report, "McNemar's test, p", &report.mcnemar);
+    text += &significance(report, "McNemar's test from raw text, p", &report.mcnemar_raw_text);
+    text += &backgrounds(report);
+    text += &left_out(report);
+    text += &cuts(report);
+    text += &bag(report);
+    text += &auto(report);
     text += &parts(report, "Accuracy by frequency in training", |mode| &mode.scores.by_frequency);
     text += &parts(report, "Accuracy by the number of words governed", |mode| &mode.scores.by_span);
     text += &parts(report, "F1 by tag", |mode| &mode.scores.by_tag);
@@ -77,34 +86,122 @@ fn overview(report: &Report) -> String {
         + &section("From raw text", row!["mode", "segmentation F1", "XPOS F1", "UPOS F1"], 1, from_text)
 }
 
-fn significance(report: &Report) -> String {
+fn significance(report: &Report, title: &str, tests: &[Difference]) -> String {
     let modes = || report.modes.iter().map(|mode| &mode.mode);
     let rows = modes().skip(1).map(|second| {
-        let tests = report.mcnemar.iter().filter(|test| test.second == *second);
+        let tests = tests.iter().filter(|test| test.second == *second);
         std::iter::once(second.clone()).chain(tests.map(|test| p_value(test.p))).collect()
     });
     let header = std::iter::once(String::new()).chain(modes().cloned()).take(report.modes.len()).collect();
-    section("McNemar's test, p", header, 1, rows)
+    section(title, header, 1, rows)
 }
 
-fn combinations(report: &Report) -> String {
-    let left_out = report
-        .left_out
-        .iter()
-        .map(|w| row![w.worker, score(w.accuracy), score(w.contribution), p_value(w.p)]);
-    let bag = report.bag.iter().map(|size| row![size.m, score(size.accuracy), score(size.members_mean)]);
-    let auto = report.auto.iter().map(|point| {
-        let threshold = format!("{}{}", point.threshold, if point.is_default { " (default)" } else { "" });
-        let [sent_on, gain_kept] = [point.sent_on, point.gain_kept].map(|share| figure(share, 1));
-        row![threshold, score(point.accuracy), sent_on, gain_kept, point.words_per_second.round()]
+/// A row for each worker, or for a group's members that learnt alike.
+fn backgrounds(report: &Report) -> String {
+    let cells = |worker: &Background| {
+        let source = match worker.trained_on.as_deref() {
+            Some("treebank") => "the treebank",
+            Some("sample") => "a sample of the treebank",
+            Some("elsewhere") => "data of its own",
+            other => other.unwrap_or("-"),
+        };
+        let [taught, cuts, tags] = [worker.taught, Some(worker.segments), Some(worker.gives_tags)]
+            .map(|fact| fact.map_or("-", |fact| if fact { "yes" } else { "no" }));
+        row![source, taught, cuts, tags]
+    };
+    let mut groups: Vec<(Vec<&Background>, Vec<String>)> = Vec::new();
+    for worker in &report.workers {
+        let (own, is_member) = (cells(worker), worker.role == Some(Role::Bag.name()));
+        match groups
+            .iter_mut()
+            .find(|(group, same)| is_member && group[0].role == worker.role && *same == own)
+        {
+            Some((group, _)) => group.push(worker),
+            None => groups.push((vec![worker], own)),
+        }
+    }
+    let rows = groups.into_iter().map(|(group, cells)| {
+        let others = if group.len() > 1 { format!(" and {} more", group.len() - 1) } else { String::new() };
+        [row![group[0].name.clone() + &others], cells].concat()
     });
-    section("stack without each worker", row!["worker", "accuracy", "contribution", "p"], 1, left_out)
-        + &section("bag by the number of samples", row!["m", "accuracy", "members' mean"], 1, bag)
+    let title = "What each worker was trained on (taught: also on text that the ensemble labelled)";
+    section(title, row!["worker", "trained on", "taught", "cuts", "tags"], 5, rows)
+}
+
+fn left_out(report: &Report) -> String {
+    let from_words = report.left_out.iter().map(|row| {
+        row![
+            row.worker,
+            score(row.accuracy),
+            score(row.contribution),
+            p_value(row.p),
+            figure(row.time_share, 1)
+        ]
+    });
+    let from_text = report.left_out.iter().map(|row| {
+        let raw = &row.raw_text;
+        let scores =
+            [Some(raw.segmentation_f1), Some(raw.segmentation_contribution), raw.tag_f1, raw.contribution];
+        [row![row.worker], scores.map(score).into(), row![p_value(raw.p), figure(raw.time_share, 1)]].concat()
+    });
+    let header =
+        row!["worker", "segmentation F1", "contribution", "tag F1", "contribution", "p", "% of time"];
+    section(
+        "stack without each worker",
+        row!["worker", "accuracy", "contribution", "p", "% of time"],
+        1,
+        from_words,
+    ) + &section("stack without each worker, from raw text", header, 1, from_text)
+}
+
+fn cuts(report: &Report) -> String {
+    let tables = report.cuts.iter().map(|cuts| {
+        let (mode, disputed, oracle) = (&cuts.mode, score(cuts.disputed), score(cuts.oracle));
+        let title = format!("Cuts in {mode}: {disputed}% of its words are disputed; some segmenter finds {oracle}% of the treebank's");
+        let header = row!["segmenter", "segmentation F1", "% differing", "only it right", format!("only {mode} right")];
+        let rows = cuts.segmenters.iter().map(|one| {
+            row![one.name, score(one.segmentation_f1), score(one.differs), one.only_it, one.only_mode]
+        });
+        section(&title, header, 1, rows)
+    });
+    tables.collect()
+}
+
+fn bag(report: &Report) -> String {
+    let sizes = report.bag.iter().map(|size| row![size.m, score(size.accuracy), score(size.members_mean)]);
+    let from_text = report.bag_raw_text.iter().flat_map(|bag| {
+        [
+            row!["members' mean", score(bag.members_segmentation_f1), score(bag.members_tag_f1)],
+            row!["bag", score(Some(bag.segmentation_f1)), score(bag.tag_f1), p_value(bag.p)],
+        ]
+    });
+    section("bag by the number of samples", row!["m", "accuracy", "members' mean"], 1, sizes)
         + &section(
-            "auto by threshold",
-            row!["threshold", "accuracy", "% sent on", "% gain kept", "words/s"],
+            "bag against its members, from raw text",
+            row!["", "segmentation F1", "tag F1", "p"],
             1,
-            auto,
+            from_text,
+        )
+}
+
+fn auto(report: &Report) -> String {
+    let costs =
+        |sent_on, gain_kept, speed: f64| row![figure(sent_on, 1), figure(gain_kept, 1), speed.round()];
+    let (mut from_words, mut from_text) = (Vec::new(), Vec::new());
+    for point in &report.auto {
+        let threshold = format!("{}{}", point.threshold, if point.is_default { " (default)" } else { "" });
+        let (raw, scores) = (&point.raw_text, row![threshold, score(point.accuracy)]);
+        from_words.push([scores, costs(point.sent_on, point.gain_kept, point.words_per_second)].concat());
+        let scores = row![threshold, score(Some(raw.segmentation_f1)), score(raw.tag_f1)];
+        from_text.push([scores, costs(raw.sent_on, raw.gain_kept, raw.words_per_second)].concat());
+    }
+    let header = |scores| [row!["threshold"], scores, row!["% sent on", "% gain kept", "words/s"]].concat();
+    section("auto by threshold", header(row!["accuracy"]), 1, from_words.into_iter())
+        + &section(
+            "auto by threshold, from raw text",
+            header(row!["segmentation F1", "tag F1"]),
+            1,
+            from_text.into_iter(),
         )
 }
 
