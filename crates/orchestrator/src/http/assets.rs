@@ -30,15 +30,20 @@ assets! {
     "/" => "page/index.html", "text/html; charset=utf-8";
     "/page/style.css" => "page/style.css", "text/css; charset=utf-8";
     "/page/icon.svg" => "page/icon.svg", "image/svg+xml";
+    "/page/sample.conllu" => "page/sample.conllu", "text/plain; charset=utf-8";
     "/page/api.js" => "page/api.js", SCRIPT;
     "/page/chart.js" => "page/chart.js", SCRIPT;
     "/page/conllu.js" => "page/conllu.js", SCRIPT;
+    "/page/cuts.js" => "page/cuts.js", SCRIPT;
+    "/page/disagreements.js" => "page/disagreements.js", SCRIPT;
     "/page/dom.js" => "page/dom.js", SCRIPT;
     "/page/gold.js" => "page/gold.js", SCRIPT;
     "/page/grid.js" => "page/grid.js", SCRIPT;
+    "/page/help.js" => "page/help.js", SCRIPT;
     "/page/live.js" => "page/live.js", SCRIPT;
     "/page/main.js" => "page/main.js", SCRIPT;
     "/page/mcnemar.js" => "page/mcnemar.js", SCRIPT;
+    "/page/tip.js" => "page/tip.js", SCRIPT;
     "/page/trees.js" => "page/trees.js", SCRIPT;
 }
 

@@ -1,9 +1,11 @@
 // Streams a gold file through stack and bag, and plots how they do.
 
-import { readyWords, serves, shown, tag } from "./api.js";
+import { readyWords, server, serves, shown, tag, voters } from "./api.js";
 import { chart } from "./chart.js";
 import { readConllu } from "./conllu.js";
+import * as disagreements from "./disagreements.js";
 import { byId, count, html, milliseconds, report } from "./dom.js";
+import { TAUGHT, training } from "./help.js";
 import { mcnemar } from "./mcnemar.js";
 
 const MODES = ["stack", "bag"];
@@ -18,10 +20,23 @@ let contest = { sentences: 0, steps: [] };
 
 export const stop = () => running.abort();
 
+/** Says what each side learnt from, since the better teaching may win, and not the better method. */
+export function describeMatch() {
+  const alike = (workers) => [...Map.groupBy(workers, training)];
+  const members = server.description.workers.filter(({ role }) => role === "bag");
+  const sides = {
+    stack: alike(voters()).map(([source, workers]) => `${workers.map(({ name }) => name).join(", ")} on ${source}`),
+    bag: alike(members).map(([source, workers]) => `${count(workers.length, "member")}, each on ${source}`),
+  };
+  const side = (mode) => html("li", {}, html("b", {}, mode), ` trained ${sides[mode].join("; ")}.`);
+  byId("gold-match").replaceChildren(...(MODES.every(serves) ? [...MODES.map(side), html("li", {}, TAUGHT)] : []));
+}
+
 export async function compare(file, settings) {
   stop();
   const mine = (running = new AbortController());
   contest = { sentences: 0, steps: [] };
+  disagreements.clear();
   draw(settings);
   byId("gold-stop").hidden = false;
   report("gold-status", `Tagging the words of ${file.name}…`);
@@ -52,6 +67,7 @@ async function stream(file, settings, signal) {
       replies[mode].missing.forEach(({ worker }) => missing.add(worker));
     }
     contest.steps.push(tally(contest.steps.at(-1), batch, replies));
+    disagreements.gather(batch, start, replies);
     draw(settings);
   }
   const note = (what, names) => (names.length ? [`${what}: ${names.join(", ")}.`] : []);
@@ -84,6 +100,7 @@ function tally(before, batch, replies) {
 }
 
 export function draw({ column }) {
+  disagreements.draw(column);
   const last = contest.steps.at(-1);
   if (!last) return byId("gold-results").replaceChildren();
   const accuracy = (step, mode) => (100 * step.right[column][mode]) / step.words;

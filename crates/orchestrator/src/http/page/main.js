@@ -1,18 +1,24 @@
 // Connects the controls to the two views.
 
 import { describe, server, voters } from "./api.js";
+import { disagreements, showMore } from "./disagreements.js";
 import { byId, html, report } from "./dom.js";
 import * as gold from "./gold.js";
+import { workerHelp } from "./help.js";
 import * as live from "./live.js";
+import * as tip from "./tip.js";
 
 const TYPING_PAUSE_MS = 200;
 
 const settings = { column: "xpos", without: new Set() };
 let typingTimer;
+/** The sentence of a gold file that is shown, until the text is edited. */
+let chosen = null;
 
-const refresh = () => live.update(byId("text").value, settings);
+const refresh = () => live.update(chosen ? { gold: chosen } : { text: byId("text").value }, settings);
 
-function workerSwitch({ name }) {
+function workerSwitch(worker) {
+  const { name } = worker;
   const isOn = !settings.without.has(name);
   const input = html("input", { type: "checkbox", role: "switch", value: name, checked: isOn });
   input.addEventListener("change", () => {
@@ -20,7 +26,7 @@ function workerSwitch({ name }) {
     else settings.without.add(name);
     refresh();
   });
-  return html("label", {}, input, name);
+  return html("label", { "data-help": workerHelp(worker) }, input, name);
 }
 
 server.onDescribed = ({ version, bundle, credits }) => {
@@ -28,6 +34,7 @@ server.onDescribed = ({ version, bundle, credits }) => {
   settings.without = new Set(names.filter((name) => settings.without.has(name)));
   byId("sign-in").hidden = true;
   byId("workers").replaceChildren(...voters().map(workerSwitch));
+  gold.describeMatch();
   byId("about").textContent = `tutti ${version} · bundle ${bundle.slice(0, 12)} ·`;
   byId("credits").replaceChildren(...credits.map((credit) => html("li", {}, credit)));
 };
@@ -51,6 +58,7 @@ byId("sign-in").addEventListener("submit", async (event) => {
 // While an input method is composing, the box holds pinyin rather than the text that is meant.
 for (const kind of ["input", "compositionend"]) {
   byId("text").addEventListener(kind, (event) => {
+    chosen = null;
     clearTimeout(typingTimer);
     if (!event.isComposing) typingTimer = setTimeout(refresh, TYPING_PAUSE_MS);
   });
@@ -67,6 +75,25 @@ byId("gold-file").addEventListener("change", ({ target }) => {
   target.value = "";
 });
 byId("gold-stop").addEventListener("click", gold.stop);
+byId("gold-sample").addEventListener("click", async () => {
+  const response = await fetch("page/sample.conllu").catch(() => null);
+  if (response?.ok) gold.compare(new File([await response.blob()], "sample.conllu"), settings);
+  else report("gold-status", "The sample cannot be fetched.", true);
+});
+
+byId("disagreement-more").addEventListener("click", showMore);
+disagreements.onChosen = (sentence) => {
+  chosen = sentence;
+  byId("text").value = sentence.tokens.map(({ form }) => form).join(" ");
+  refresh();
+};
+
+// Not on every resize: a phone changes the height as it scrolls.
+let drawnWidth = innerWidth;
+addEventListener("resize", () => {
+  if (innerWidth !== drawnWidth) live.draw(settings);
+  drawnWidth = innerWidth;
+});
 
 const carriesFile = (event) => event.dataTransfer.types.includes("Files");
 document.addEventListener("dragover", (event) => {
@@ -83,4 +110,5 @@ document.addEventListener("drop", (event) => {
   gold.compare(event.dataTransfer.files[0], settings);
 });
 
+tip.listen();
 connect();
