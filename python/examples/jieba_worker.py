@@ -1,10 +1,10 @@
-"""Serves the tags of jieba's dictionary as a worker. It needs `pip install jieba`."""
+"""Serves jieba's words, and the tags of its dictionary, as a worker. It needs `pip install jieba`."""
 
 import sys
 
 import jieba.posseg
 
-from tutti.worker import Worker
+from tutti.worker import Word, Worker
 
 TAGS = jieba.posseg.dt.word_tag_tab
 
@@ -13,5 +13,11 @@ def tag(words: list[str]) -> list[str]:
     return [TAGS.get(word, "x") for word in words]
 
 
-worker = Worker(tag, name="jieba", tags=sorted({*TAGS.values(), "x"}), fingerprint=jieba.__version__)
+def segment(text: str) -> list[Word]:
+    return [Word(word, TAGS.get(word, "x")) for word in jieba.cut(text)]
+
+
+jieba.initialize()
+tags = sorted({*TAGS.values(), "x"})
+worker = Worker(tag, segment=segment, name="jieba", tags=tags, fingerprint=jieba.__version__)
 worker.serve(sys.argv[1])

@@ -3,13 +3,14 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import grpc
 import pytest
 from conftest import FIXTURES, ROOT, TUTTI, run_tutti
 
 from tutti import Tagger, _faults
 from tutti.conformance import check
 from tutti.v1 import worker_pb2 as pb
-from tutti.worker import AbstainError, Worker
+from tutti.worker import AbstainError, Word, Worker
 
 
 @contextmanager
@@ -56,6 +57,7 @@ def test_the_example_conforms_and_is_stacked(bundle, tmp_path):
             ]
             with Tagger(stacked.address, mode="worker:jieba") as alone:
                 assert [token.xpos for token in alone.tag(["去", "敦煌"]).tokens] == ["VV", "NNP"]
+                assert [word for word, _ in alone.cut("中华人民共和国成立")] == ["中华人民共和国", "成立"]
 
 
 def test_a_worker_with_some_of_the_treebanks_tags_needs_no_mapping(bundle, tmp_path):
@@ -73,6 +75,64 @@ def test_a_worker_with_some_of_the_treebanks_tags_needs_no_mapping(bundle, tmp_p
 def test_tuttis_own_workers_conform(bundle, name):
     with listening(TUTTI, "worker", name, "--model", bundle, "--listen", "127.0.0.1:0") as address:
         assert check(address) == []
+
+
+def test_a_worker_that_only_cuts_conforms_and_is_stacked(bundle, tmp_path):
+    with serving(None, segment=list, tags=()) as address:
+        assert check(address) == []
+        files = stack_on(bundle, tmp_path, f'name = "mine"\naddress = "{address}"')
+        with Tagger(**files, mode="worker:mine", strict=True) as alone:
+            assert [token.form for token in alone.tag("學生喜歡茶").tokens] == list("學生喜歡茶")
+
+
+def test_words_become_byte_offsets_with_their_tags_and_confidences():
+    words = [Word("𠮷", "B", 0.5), Word(" ", "A", 1), Word("a b", "A", 0.25), Word("茶", "B", 1)]
+    with serving(None, segment=lambda _: words) as address, grpc.insecure_channel(address) as channel:
+        request = pb.SegmentRequest(texts=[" 𠮷\u3000ab\t茶 "]).SerializeToString()
+        reply = pb.SegmentReply.FromString(channel.unary_unary("/tutti.v1.Worker/Segment")(request))
+    assert list(reply.texts) == [
+        pb.Segmentation(ends=[5, 10, 14], tags=[1, 0, 1], confidences=[0.5, 0.25, 1])
+    ]
+
+
+@pytest.mark.parametrize(
+    ("segment", "reason"),
+    [
+        (lambda text: {}[text], "the segmenter raised KeyError"),
+        (lambda text: [text[1:]], "the segmenter's words do not spell the text"),
+        (lambda text: [Word(text, "C")], "the segmenter gave a tag that is not in `tags`"),
+        (lambda text: [Word(text, None, 2)], "the segmenter gave a confidence outside 0 to 1"),
+    ],
+)
+def test_a_faulty_segmenter_abstains_and_keeps_the_protocol(segment, reason):
+    with serving(by_length, segment=segment) as address:
+        assert check(address) == [f"Segment, abstentions: it abstained on every plain sentence: {reason}"]
+
+
+def test_the_check_finds_a_segmenters_state():
+    calls = []
+    with serving(
+        None, segment=lambda text: calls.append(1) or ([text] if len(calls) % 3 else text)
+    ) as address:
+        assert any(fault.startswith("Segment, statelessness") for fault in check(address))
+
+
+@pytest.mark.parametrize(
+    ("fields", "fault"),
+    [
+        ({"ends": [2, 9]}, "between characters"),
+        ({"ends": [3]}, "ends before the text"),
+        ({"tags": [0, 2]}, "tag 2 is outside"),
+        ({"tags": [0]}, "1 tags for 2 words"),
+        ({"confidences": [0.5, -1]}, "a confidence is outside"),
+        ({"abstention": "cannot cut 学生好"}, "quotes the sentence"),
+    ],
+)
+def test_the_check_names_each_malformed_cut(fields, fault):
+    model = pb.Model(fingerprint="1", tags=[pb.Label(xpos="A"), pb.Label(xpos="B")])
+    reply = pb.SegmentReply(fingerprint="1", texts=[pb.Segmentation(**{"ends": [6, 9]} | fields)])
+    (found,) = _faults.in_segmentation(reply, ["学生好"], model)
+    assert fault in found
 
 
 def decline(_):

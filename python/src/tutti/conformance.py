@@ -18,8 +18,13 @@ __all__ = ["check"]
 _PLAIN = [["她", "的", "学生", "喜欢", "喝", "茶", "。"], ["Dogs", "bark", "."], ["好"], ["老師", "來", "了"]]
 _AWKWARD = [["茶", "(", "热", ")"], ["12 000", "1/2", "/", "_", "#"], ["𠮷", "🍜", "e\u0301"], ["长" * 300]]
 _LONGEST_SENTENCE = 1000
+_PLAIN_TEXTS = ["".join(words) for words in _PLAIN]
+_AWKWARD_TEXTS = ["".join(words) for words in _AWKWARD] + [" Dogs  bark\t茶\u3000好 ", "好喝的茶，" * 400]
 # The orchestrator's default `probe_timeout_ms`.
 _DESCRIBE_SECONDS = 2
+
+_Check = Callable[[pb.Model], Iterator[str]]
+_Ask = Callable[[pb.Model, Sequence[list[str]]], list[list[int]]]
 
 
 class _Examiner:
@@ -52,45 +57,53 @@ class _Examiner:
     ) -> Iterator[str]:
         yield from _faults.in_reply(self.tag(model, sentences, full), sentences, model)
 
+    def segment(self, model: pb.Model, texts: Sequence[str]) -> pb.SegmentReply:
+        request = pb.SegmentRequest(
+            texts=texts, model=pb.ModelId(name=model.name, fingerprint=model.fingerprint)
+        )
+        return pb.SegmentReply.FromString(self.call("Segment", request.SerializeToString()))
+
+    def cuts(self, model: pb.Model, sentences: Sequence[list[str]]) -> list[list[int]]:
+        """For the text of each sentence, its word ends and then their tags."""
+        reply = self.segment(model, ["".join(words) for words in sentences])
+        return [[*each.ends, *each.tags] for each in reply.texts]
+
+    def well_cut(self, model: pb.Model, texts: Sequence[str]) -> Iterator[str]:
+        yield from _faults.in_segmentation(self.segment(model, texts), texts, model)
+
     def answers_something(self, model: pb.Model) -> Iterator[str]:
-        analyses = [each for answer in self.tag(model, _PLAIN).answers for each in answer.sentences]
-        if analyses and all(each.abstention for each in analyses):
-            yield f"it abstained on every plain sentence: {analyses[0].abstention}"
+        yield from _all_declined(
+            [each for answer in self.tag(model, _PLAIN).answers for each in answer.sentences]
+        )
 
-    def stateless(self, model: pb.Model) -> Iterator[str]:
-        together = self.tags(model, _PLAIN)
-        if self.tags(model, _PLAIN) != together:
-            yield "the same batch got other tags the second time"
-        elif [tags for words in reversed(_PLAIN) for tags in self.tags(model, [words])] != together[::-1]:
-            yield "a sentence's tags depend on the rest of its batch"
+    def cuts_something(self, model: pb.Model) -> Iterator[str]:
+        yield from _all_declined(self.segment(model, _PLAIN_TEXTS).texts)
 
-    def concurrent(self, model: pb.Model) -> Iterator[str]:
-        def tags_unless_busy(words: list[str]) -> list[list[int]] | None:
+    def stateless(self, model: pb.Model, ask: _Ask, what: str) -> Iterator[str]:
+        together = ask(model, _PLAIN)
+        if ask(model, _PLAIN) != together:
+            yield f"the same batch got other {what} the second time"
+        elif [answer for words in reversed(_PLAIN) for answer in ask(model, [words])] != together[::-1]:
+            yield f"a sentence's {what} depend on the rest of its batch"
+
+    def concurrent(self, model: pb.Model, ask: _Ask, what: str) -> Iterator[str]:
+        def unless_busy(words: list[str]) -> list[list[int]] | None:
             try:
-                return self.tags(model, [words])
+                return ask(model, [words])
             except grpc.RpcError as error:
                 if error.code() != grpc.StatusCode.RESOURCE_EXHAUSTED:
                     raise
                 return None
 
-        alone = [self.tags(model, [words]) for words in _PLAIN] * 2
+        alone = [ask(model, [words]) for words in _PLAIN] * 2
         with ThreadPoolExecutor(len(alone)) as pool:
-            answers = pool.map(tags_unless_busy, _PLAIN * 2)
+            answers = pool.map(unless_busy, _PLAIN * 2)
             try:
                 self.describe(_DESCRIBE_SECONDS)
             except grpc.RpcError:
-                yield f"Describe got no answer in {_DESCRIBE_SECONDS} s while Tag calls were running"
+                yield f"Describe got no answer in {_DESCRIBE_SECONDS} s while other calls were running"
             if any(found not in (None, expected) for found, expected in zip(answers, alone, strict=True)):
-                yield "calls made at once got other tags than the same calls made one by one"
-
-    def segments(self, model: pb.Model) -> Iterator[str]:
-        if model.segments:
-            texts = ["".join(words) for words in _PLAIN + _AWKWARD]
-            request = pb.SegmentRequest(
-                texts=texts, model=pb.ModelId(name=model.name, fingerprint=model.fingerprint)
-            )
-            reply = pb.SegmentReply.FromString(self.call("Segment", request.SerializeToString()))
-            yield from _faults.in_segmentation(reply, texts, model)
+                yield f"calls made at once got other {what} than the same calls made one by one"
 
     def faults(self) -> Iterator[str]:
         description = self.describe()
@@ -102,18 +115,25 @@ class _Examiner:
             _LONGEST_SENTENCE,
         )
         longest = (_PLAIN[0] * _LONGEST_SENTENCE)[: min(limit for limit in limits if limit)]
-        checks: dict[str, Callable[[pb.Model], Iterator[str]]] = {
-            "Describe": _faults.in_model,
+        tagging: dict[str, _Check] = {
             "plain sentences": partial(self.well_formed, sentences=_PLAIN),
             "abstentions": self.answers_something,
             "awkward words": partial(self.well_formed, sentences=_AWKWARD),
             "given tags and structure": partial(self.well_formed, sentences=_PLAIN, full=True),
             f"a sentence of {len(longest)} words": partial(self.well_formed, sentences=[longest]),
-            "statelessness": self.stateless,
-            "concurrent calls": self.concurrent,
-            "Segment": self.segments,
+            "statelessness": partial(self.stateless, ask=self.tags, what="tags"),
+            "concurrent calls": partial(self.concurrent, ask=self.tags, what="tags"),
+        }
+        cutting: dict[str, _Check] = {
+            "Segment, plain texts": partial(self.well_cut, texts=_PLAIN_TEXTS),
+            "Segment, abstentions": self.cuts_something,
+            "Segment, awkward texts": partial(self.well_cut, texts=_AWKWARD_TEXTS),
+            "Segment, statelessness": partial(self.stateless, ask=self.cuts, what="words"),
+            "Segment, concurrent calls": partial(self.concurrent, ask=self.cuts, what="words"),
         }
         for model in description.models:
+            checks: dict[str, _Check] = {"Describe": _faults.in_model}
+            checks |= ({} if model.only_segments else tagging) | (cutting if model.segments else {})
             for name, run in checks.items():
                 where = f"{model.name}, {name}" if len(description.models) > 1 else name
                 try:
@@ -122,6 +142,11 @@ class _Examiner:
                     yield f"{where}: {_failure(error)}; to give up on a sentence, abstain"
         if self.describe().models != description.models:
             yield "Describe: its models changed between two calls"
+
+
+def _all_declined(answers: Sequence[pb.Analysis | pb.Segmentation]) -> Iterator[str]:
+    if answers and all(each.abstention for each in answers):
+        yield f"it abstained on every plain sentence: {answers[0].abstention}"
 
 
 def _failure(error: grpc.RpcError) -> str:
