@@ -32,7 +32,7 @@ fn learned(config: &ExternalConfig, work: &Path) -> Result<Learned, String> {
     learn(config, &treebank, &[vec![0, 1], vec![2, 3]], work).map_err(|error| error.to_string())
 }
 
-fn served(config: &ExternalConfig, learned: Learned, folder: &Path) -> Box<dyn Tagger> {
+pub(super) fn served(config: &ExternalConfig, learned: Learned, folder: &Path) -> Box<dyn Tagger> {
     let manifest =
         Manifest { tags: treebank().1, workers: vec![learned.entry.clone()], ..Manifest::default() };
     let mut writer = BundleWriter::new(manifest);

@@ -1,7 +1,8 @@
+mod cutting;
 mod faults;
 mod learning;
 
-use super::config::{ExternalConfig, Format};
+use super::config::{ExternalConfig, Format, Input};
 
 const STAND_IN: &str = include_str!("stand_in.sh");
 
@@ -24,6 +25,11 @@ fn an_entry_that_cannot_work_is_refused_by_name() {
         (ExternalConfig { output: None, ..good.clone() }, "needs `output`"),
         (ExternalConfig { train: shell("", &["{model}"]), ..good.clone() }, "{treebank}"),
         (ExternalConfig { command: shell("", &["{model}"]), ..good.clone() }, "needs a `train`"),
+        (ExternalConfig { output: Some(Format::Words), ..good.clone() }, "for a segmenter"),
+        (
+            ExternalConfig { input: Input::Text, output: Some(Format::Brackets), ..good.clone() },
+            "`output` must",
+        ),
         (ExternalConfig { timeout_seconds: f64::NAN, ..good.clone() }, "time-out"),
     ];
     for (config, cause) in faults {
