@@ -48,12 +48,41 @@ impl Dense {
 
     /// The rows of `input` may overlap, which makes this a convolution.
     pub fn apply_to(&self, input: View<'_>) -> Vec<f32> {
+        self.apply_by_blocks(input.rows, |row, place, spans| round_row(input.row(row), place, spans))
+    }
+
+    /// As [`Self::apply`] to copies of the `picked` rows of `input` laid end to end, with zeros for `None`.
+    /// A row is rounded once, however often it is picked. `None` unless the rows are made of whole spans.
+    pub fn apply_to_picked(&self, input: View<'_>, picked: &[Option<usize>]) -> Option<Vec<f32>> {
+        let (per_row, taps) = (input.columns / SPAN, self.inputs / input.columns);
+        if !input.columns.is_multiple_of(SPAN) {
+            return None;
+        }
+        // One more row, of zeros.
+        let mut rounded = vec![InputSpan::default(); per_row * (input.rows + 1).div_ceil(ROWS)];
+        let zeros = vec![0.0; input.columns];
+        for (row, values) in (0..input.rows).map(|row| input.row(row)).chain([&zeros[..]]).enumerate() {
+            round_row(values, row % ROWS, &mut rounded[row / ROWS * per_row..][..per_row]);
+        }
+        Some(self.apply_by_blocks(picked.len() / taps, |row, place, spans| {
+            for (spans, source) in spans.chunks_exact_mut(per_row).zip(&picked[row * taps..]) {
+                let source = source.unwrap_or(input.rows);
+                for (span, from) in spans.iter_mut().zip(&rounded[source / ROWS * per_row..]) {
+                    span.rows[place] = from.rows[source % ROWS];
+                    span.scales[place] = from.scales[source % ROWS];
+                }
+            }
+        }))
+    }
+
+    /// `fill` rounds the input's row of a number into its place in a tile's spans.
+    fn apply_by_blocks(&self, rows: usize, fill: impl Fn(usize, usize, &mut [InputSpan])) -> Vec<f32> {
         let spans = self.inputs.div_ceil(SPAN);
-        let mut output = vec![0.0; input.rows * self.outputs()];
-        let mut tiles = vec![InputSpan::default(); spans * BLOCK.min(input.rows).div_ceil(ROWS)];
+        let mut output = vec![0.0; rows * self.outputs()];
+        let mut tiles = vec![InputSpan::default(); spans * BLOCK.min(rows).div_ceil(ROWS)];
         for (output, first) in output.chunks_mut(BLOCK * self.outputs()).zip((0..).step_by(BLOCK)) {
-            for row in 0..BLOCK.min(input.rows - first) {
-                round_row(input.row(first + row), row % ROWS, &mut tiles[row / ROWS * spans..][..spans]);
+            for row in 0..BLOCK.min(rows - first) {
+                fill(first + row, row % ROWS, &mut tiles[row / ROWS * spans..][..spans]);
             }
             apply_block(self, &tiles, output);
         }
@@ -106,6 +135,21 @@ mod tests {
                 let exact: f32 = row.iter().zip(&weights[output * inputs..]).map(|(a, b)| a * b).sum();
                 assert!((exact + biases[output] - found).abs() < 0.03 * (inputs as f32).sqrt());
             }
+        }
+    }
+
+    #[test]
+    fn picked_rows_give_what_their_copies_do() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        for (rows, width) in [(1, SPAN), (12, 2 * SPAN), (BLOCK + 5, SPAN)] {
+            let (values, zeros) = (random(rows * width, 1), vec![0.0; width]);
+            let input = View::new(&values, width);
+            let layer = Dense::from(QuantisedRows::new(&random(3 * width * 20, 2), random(20, 3)));
+            let picked: Vec<_> = (0..3 * rows).map(|_| rng.usize(..=rows).checked_sub(1)).collect();
+            let copies: Vec<_> =
+                picked.iter().map(|row| row.map_or(&zeros[..], |row| input.row(row))).collect();
+            assert_eq!(layer.apply_to_picked(input, &picked), Some(layer.apply(&copies.concat())));
+            assert_eq!(layer.apply_to_picked(View::new(&values, SPAN / 2), &picked), None);
         }
     }
 

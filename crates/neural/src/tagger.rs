@@ -14,7 +14,7 @@ use crate::{Neural, cuts, features};
 /// The longest sentence, in bytes, which bounds the memory that one takes.
 const SENTENCE_LIMIT: usize = 32 << 10;
 /// Sentences go through the network together until they have this many characters. More would leave the cache.
-const PASSAGE: usize = 64;
+const PASSAGE: usize = 128;
 
 pub(crate) struct NeuralTagger {
     characters: Tower,
@@ -38,10 +38,10 @@ impl NeuralTagger {
 
     /// Each word's likeliest tag, and its probability.
     fn tags(&self, passage: &Passage, character_states: &[f32]) -> Vec<(TagId, f32)> {
-        let mut ends = Vec::new();
-        Windows::of_ends(&passage.words).gather(character_states, self.characters.width, &mut ends);
+        let rows =
+            Windows::of_ends(&passage.words).apply(&self.bridge, character_states, self.characters.width);
         let features = features::of_words(passage, &self.lists, &self.classes);
-        let states = self.words.states(self.bridge.apply(&ends), &features, &passage.sentence_words);
+        let states = self.words.states(rows, &features, &passage.sentence_words);
         let likelier = |best: (TagId, f32), next: (TagId, f32)| if next.1 > best.1 { next } else { best };
         let best =
             |row: &[f32]| (0..).zip(row.iter().map(|share| share.clamp(0.0, 1.0))).fold((0, 0.0), likelier);

@@ -44,12 +44,12 @@ impl Tower {
     /// The top state of each row, from what the rows start with.
     pub fn states(&self, mut rows: Vec<f32>, features: &[Feature], sentences: &[Range<usize>]) -> Vec<f32> {
         add_features(self, features, &mut rows);
-        let (mut standard, mut joined) = (Vec::new(), Vec::new());
+        let mut standard = Vec::new();
         for (number, layer) in self.convolutions.iter().enumerate() {
             standard.clone_from(&rows);
             self.standardise(&mut standard);
-            Windows::of_layer(number, sentences).gather(&standard, self.width, &mut joined);
-            rows.iter_mut().zip(layer.apply(&joined)).for_each(|(value, change)| *value += change.max(0.0));
+            let changes = Windows::of_layer(number, sentences).apply(layer, &standard, self.width);
+            rows.iter_mut().zip(changes).for_each(|(value, change)| *value += change.max(0.0));
         }
         self.standardise(&mut rows);
         rows

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tutti_kernels::add;
+use tutti_kernels::{Dense, View, add};
 
 /// The rows that a convolution reads.
 pub(crate) const TAPS: usize = 3;
@@ -15,7 +15,8 @@ pub(crate) struct Windows(Vec<Option<usize>>);
 impl Windows {
     /// Those of a tower's convolution of this number. `sentences` cover all the rows, in order.
     pub fn of_layer(layer: usize, sentences: &[Range<usize>]) -> Self {
-        let (reach, mut rows) = (DILATIONS[layer % DILATIONS.len()], Vec::new());
+        let reach = DILATIONS[layer % DILATIONS.len()];
+        let mut rows = Vec::with_capacity(TAPS * sentences.last().map_or(0, |last| last.end));
         for sentence in sentences {
             let within = |row: usize| sentence.contains(&row).then_some(row);
             for row in sentence.clone() {
@@ -28,6 +29,15 @@ impl Windows {
     /// Each word's first and last character.
     pub fn of_ends(words: &[Range<usize>]) -> Self {
         Self(words.iter().flat_map(|word| [Some(word.start), Some(word.end - 1)]).collect())
+    }
+
+    /// What an eight-bit layer makes of each window.
+    pub fn apply(&self, layer: &Dense, rows: &[f32], width: usize) -> Vec<f32> {
+        layer.apply_to_picked(View::new(rows, width), &self.0).unwrap_or_else(|| {
+            let mut joined = Vec::new();
+            self.gather(rows, width, &mut joined);
+            layer.apply(&joined)
+        })
     }
 
     /// Replaces `joined` with copies of the rows.
