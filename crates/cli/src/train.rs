@@ -121,10 +121,12 @@ pub fn print_summary(summary: &Summary) -> Result<()> {
     let mut out = std::io::stdout().lock();
     let cell = |score: Option<f64>| score.map_or("-".into(), |score| format!("{score:.2}"));
     if !summary.scores.is_empty() {
-        writeln!(out, "{:28} {:>6} {:>6}", "dev, from gold words", "UPOS", "XPOS")?;
+        writeln!(out, "{:28} {:>13}   {:>15}", "", "gold words", "raw text, F1")?;
+        writeln!(out, "{:28} {:>6} {:>6}   {:>7} {:>7}", "dev", "UPOS", "XPOS", "words", "XPOS")?;
     }
     for score in &summary.scores {
-        writeln!(out, "{:28} {:>6} {:>6}", score.name, cell(score.upos), cell(score.xpos))?;
+        let [upos, xpos, words, raw] = [score.upos, score.xpos, score.word_f1, score.raw_xpos].map(cell);
+        writeln!(out, "{:28} {upos:>6} {xpos:>6}   {words:>7} {raw:>7}", score.name)?;
     }
     if let Some(f1) = summary.segmentation_f1 {
         writeln!(out, "{:28} {f1:>6.2}", "segmentation F1")?;

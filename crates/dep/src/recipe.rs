@@ -57,7 +57,8 @@ impl Default for DepRecipe {
 
 impl Trainer for DepRecipe {
     const NAME: &'static str = "dep";
-    const CAN: Capabilities = Capabilities { arcs: true, ..Capabilities::TAGGER };
+    const CAN: Capabilities =
+        Capabilities { arcs: true, cost: tutti_model::Cost::High, ..Capabilities::TAGGER };
     type Model = Dep;
 
     fn for_bag() -> Self {

@@ -19,7 +19,12 @@ impl From<Error> for TrainError {
 
 impl Trainer for EncoderRecipe {
     const NAME: &'static str = "encoder";
-    const CAN: Capabilities = Capabilities { segment: true, whole_batches: true, ..Capabilities::TAGGER };
+    const CAN: Capabilities = Capabilities {
+        segment: true,
+        whole_batches: true,
+        cost: tutti_model::Cost::Highest,
+        ..Capabilities::TAGGER
+    };
     type Model = Heads;
 
     fn validate(&self, _tags: usize) -> Result<(), TrainError> {

@@ -6,7 +6,7 @@ pub use family::{Family, LoadError, Settings};
 use tutti_dep::DepRecipe;
 use tutti_latent::{HmmRecipe, PcfgRecipe};
 use tutti_linear::LinearRecipe;
-use tutti_model::{Bundle, Capabilities, Tagger, WorkerEntry};
+use tutti_model::{Bundle, Capabilities, Cost, Tagger, WorkerEntry};
 use tutti_neural::NeuralRecipe;
 
 /// In the order that breaks ties, in the default recipe.
@@ -19,7 +19,10 @@ pub static FAMILIES: &[Family] = &[
     #[cfg(feature = "encoder")]
     Family::of::<tutti_encoder::EncoderRecipe>().optional(),
     #[cfg(not(feature = "encoder"))]
-    Family::left_out("encoder", Capabilities { segment: true, whole_batches: true, ..Capabilities::TAGGER }),
+    Family::left_out(
+        "encoder",
+        Capabilities { segment: true, whole_batches: true, cost: Cost::Highest, ..Capabilities::TAGGER },
+    ),
 ];
 
 /// The family that recipes and manifests call `name`.
@@ -34,6 +37,7 @@ pub fn capabilities(family: &str) -> Capabilities {
         tree: true,
         keeps_given: false,
         whole_batches: true,
+        cost: Cost::High,
         ..Capabilities::TAGGER
     };
     named(family).map_or(stranger, |family| family.can)

@@ -37,7 +37,8 @@ impl Trainer for HmmRecipe {
 
 impl Trainer for PcfgRecipe {
     const NAME: &'static str = "pcfg";
-    const CAN: Capabilities = Capabilities { tree: true, ..Capabilities::TAGGER };
+    const CAN: Capabilities =
+        Capabilities { tree: true, cost: tutti_model::Cost::High, ..Capabilities::TAGGER };
     type Model = Pcfg;
 
     fn learns_from(example: &Example) -> bool {

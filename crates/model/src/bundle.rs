@@ -17,6 +17,18 @@ pub mod files {
     pub const FAST: &str = "fast.bin";
     pub const STACKER: &str = "stacker.bin";
     pub const ENCODER_STACKER: &str = "stacker-encoder.bin";
+    /// The level-1 segmenter.
+    pub const CUT_STACKER: &str = "cut-stacker.bin";
+    /// The one that also reads the optional workers.
+    pub const ENCODER_CUT_STACKER: &str = "cut-stacker-encoder.bin";
+    /// Weighs the stacker against the taught workers.
+    pub const REFEREE: &str = "referee.bin";
+    /// The one that also hears the optional workers.
+    pub const ENCODER_REFEREE: &str = "referee-encoder.bin";
+    /// Every segmenter's held-out cuts.
+    pub const HELD_OUT_CUTS: &str = "held-out-cuts.bin";
+    /// What the taught models said of the sentences that were held back from them.
+    pub const HELD_BACK: &str = "held-back.bin";
     pub const CLASSES: &str = "classes.bin";
     /// The words of `recipe.word_lists`.
     pub const WORD_LISTS: &str = "word-lists.bin";

@@ -29,7 +29,7 @@ pub use example::{Example, Progress, TrainingData};
 pub use lists::{Listing, WordLists, WordListsBuilder};
 pub use manifest::{DataEntry, FORMAT, FileEntry, Manifest, Role, Skills, WorkerEntry};
 pub use sessions::Sessions;
-pub use tagger::{Abstention, Analysis, Answer, Capabilities, Cutting, Query, Tagger};
+pub use tagger::{Abstention, Analysis, Answer, Capabilities, Cost, Cutting, Query, Tagger};
 pub use trainer::{External, Learned, RawWords, Study, Trainer};
 pub use treebank::Treebank;
 pub use usage::{Usage, Use};

@@ -16,6 +16,9 @@ pub struct Manifest {
     pub seed: u64,
     #[serde(default)]
     pub credits: Vec<String>,
+    /// The votes whose plain majority did worse than `fast` on dev, and so overrule it only where it is unsure.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub guarded: Vec<String>,
     pub tags: TagSet,
     /// The settings that it was trained with, from which further training starts.
     #[serde(default)]

@@ -55,6 +55,17 @@ pub struct Cutting {
     pub tags: Vec<TagId>,
 }
 
+/// What a worker's time costs, roughly. Mode `auto` asks the cheaper first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cost {
+    /// A pass or two over the words, as by a tagger.
+    Low,
+    /// A search, as by a parser; or not known.
+    High,
+    /// A large network.
+    Highest,
+}
+
 /// What a model can be asked. Callers go by this, never by its name or family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capabilities {
@@ -70,12 +81,21 @@ pub struct Capabilities {
     pub keeps_given: bool,
     /// It does best with one whole batch at a time, as when it has threads of its own or a single pipe.
     pub whole_batches: bool,
+    /// What it costs to ask.
+    pub cost: Cost,
 }
 
 impl Capabilities {
     /// A plain tagger's.
-    pub const TAGGER: Self =
-        Self { segment: false, tag: true, arcs: false, tree: false, keeps_given: true, whole_batches: false };
+    pub const TAGGER: Self = Self {
+        segment: false,
+        tag: true,
+        arcs: false,
+        tree: false,
+        keeps_given: true,
+        whole_batches: false,
+        cost: Cost::Low,
+    };
 }
 
 /// A stateless tagger. Calls block, and may come from several threads at once.

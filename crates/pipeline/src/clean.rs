@@ -42,6 +42,9 @@ impl Sentence {
         } else {
             let clean = CleanText::new(&text, joins_lines);
             self.words.iter_mut().for_each(|word| *word = clean.original(word.clone()));
+            for end in self.cuts.iter_mut().flat_map(|proposal| &mut proposal.cutting.ends) {
+                *end = clean.original(0..*end as usize).end as u32;
+            }
         }
         self.text = text;
     }

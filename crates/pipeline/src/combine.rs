@@ -1,18 +1,21 @@
 //! Settles a sentence's tags from the workers' votes and the user's labels.
 
-use tutti_model::{Analysis, Role, majority};
+use tutti_linear::{Stacked, tags_by_character};
+use tutti_model::{Analysis, Role};
 
+use crate::stretch::Stretch;
 use crate::{Mode, Plan, Sentence, Vote, Worker};
 
 /// A worker that gave tags.
-struct Heard<'a> {
-    worker: &'a Worker,
-    vote: &'a Vote,
-    analysis: &'a Analysis,
+pub(crate) struct Heard<'a> {
+    pub(crate) worker: &'a Worker,
+    pub(crate) vote: &'a Vote,
+    pub(crate) analysis: &'a Analysis,
 }
 
 impl Plan {
-    pub(crate) fn combine(&self, sentence: &mut Sentence) {
+    /// Changes the tags in the stretches that were asked about. `fast` is its uncalibrated answer.
+    pub(crate) fn combine(&self, sentence: &mut Sentence, fast: &Analysis, stretches: &[Stretch]) {
         if sentence.words.is_empty() {
             return;
         }
@@ -21,50 +24,60 @@ impl Plan {
             Some(Heard { worker: self.worker(vote.worker), vote, analysis: vote.answer.as_ref().ok()? })
         });
         let heard: Vec<Heard> = heard.collect();
-        let analysis = match self.options.mode {
-            Mode::Stack => self.stack(sentence, &heard),
-            Mode::Auto if !heard.is_empty() => self.stack(sentence, &heard),
-            Mode::Auto | Mode::Fast => self.analyse(&self.pipeline.fast, sentence, &[]),
-            Mode::Vote | Mode::Bag | Mode::Students | Mode::Worker(_) => self.vote(sentence, &heard),
+        if heard.is_empty() {
+            return sentence.note_unheard();
+        }
+        if heard.iter().all(|heard| heard.worker.is_fast()) && self.is_short_handed(sentence) {
+            return;
+        }
+        let chosen = match self.options.mode {
+            Mode::Stack | Mode::Auto => self.stack(sentence, &heard, fast),
+            _ => self.vote(sentence, &heard, fast),
         };
-        let is_unheard = heard.is_empty();
-        sentence.analysis = analysis;
+        for core in stretches.iter().map(|stretch| &stretch.core) {
+            sentence.analysis.tags[core.clone()].copy_from_slice(&chosen.tags[core.clone()]);
+            sentence.analysis.confidences[core.clone()].copy_from_slice(&chosen.confidences[core.clone()]);
+        }
+        sentence.abstention = None;
         sentence.keep_fixed_tags();
-        if is_unheard {
-            let reason = sentence.votes.iter().find_map(|vote| vote.answer.as_ref().err());
-            sentence.abstention =
-                Some(reason.map_or_else(|| "no worker answered".to_owned(), ToString::to_string));
-        } else if self.asks_one_worker() {
+        if self.asks_one_worker() {
             self.pass_own_tags_through(sentence);
         }
     }
 
-    fn stack(&self, sentence: &Sentence, heard: &[Heard]) -> Analysis {
-        let stacker =
-            self.pipeline.stacker(heard.iter().any(|heard| heard.worker.entry.role == Role::Optional));
-        let vote_of = |name: &str| Some(heard.iter().find(|heard| heard.worker.entry.name == name)?.analysis);
-        let votes: Vec<_> = stacker.model.stacked().iter().map(|stacked| vote_of(&stacked.name)).collect();
-        self.analyse(stacker, sentence, &votes)
+    /// Whether a worker that the mode counts on has neither answered nor abstained.
+    pub(crate) fn is_short_handed(&self, sentence: &Sentence) -> bool {
+        self.counted_on.iter().any(|&worker| sentence.votes.iter().all(|vote| vote.worker != worker))
     }
 
-    /// A word that gets no vote has the tag of `fast`.
-    fn vote(&self, sentence: &Sentence, heard: &[Heard]) -> Analysis {
-        let curve = self.pipeline.calibration.curve(&self.curve_when(heard.iter().map(|heard| heard.worker)));
-        let (mut result, mut fallback) = (Analysis::default(), None);
-        for word in 0..sentence.words.len() {
-            let ballots = heard.iter().filter_map(|heard| heard.vote.ballots[word]);
-            let (tag, confidence) = if let Some((tag, share)) = majority(ballots) {
-                let own = heard[0].analysis.confidences.get(word).filter(|_| self.asks_one_worker());
-                let raw = own.copied().unwrap_or(share);
-                (tag, curve.map_or(raw, |curve| curve.apply(raw)))
-            } else {
-                let fast = fallback.get_or_insert_with(|| self.analyse(&self.pipeline.fast, sentence, &[]));
-                (fast.tags[word], fast.confidences[word])
-            };
-            result.tags.push(tag);
-            result.confidences.push(confidence);
+    /// `fast` stands in for a missing worker of its own kind, so the stacker never lacks a good tagger.
+    fn stack(&self, sentence: &Sentence, heard: &[Heard], fast: &Analysis) -> Analysis {
+        let models =
+            self.pipeline.level_one(heard.iter().any(|heard| heard.worker.entry.role == Role::Optional));
+        let stacked = models.tags.model.stacked();
+        let by_character = |stacked: &Stacked| {
+            let worker =
+                self.pipeline.roster().position(stacked.is_by_character().then(|| stacked.worker())?).ok()?;
+            let proposal = sentence.cuts.iter().find(|proposal| proposal.worker == Some(worker))?;
+            tags_by_character(&sentence.words, &proposal.cutting)
+        };
+        let by_character: Vec<_> = stacked.iter().map(by_character).collect();
+        let vote_of = |name: &str| {
+            let stand_in = || self.pipeline.roster().is_like_fast(name).then_some(fast);
+            heard
+                .iter()
+                .find(|heard| heard.worker.entry.name == name)
+                .map(|heard| heard.analysis)
+                .or_else(stand_in)
+        };
+        let votes = stacked.iter().zip(&by_character);
+        let votes: Vec<_> =
+            votes.map(|(stacked, other)| other.as_ref().or_else(|| vote_of(&stacked.name))).collect();
+        let mut chosen = models.tags.analyse(sentence, &votes);
+        if let Some(referee) = &models.referee {
+            chosen = referee.tag(sentence.words.len(), &Stacked::panel(stacked, &chosen, fast, &votes));
         }
-        result
+        self.calibrated(models.tags.file, chosen)
     }
 
     /// A worker that is asked alone shows the tags of its own that map to none of the bundle's.
@@ -99,6 +112,12 @@ impl Plan {
 }
 
 impl Sentence {
+    /// Says why its tags are those of `fast`.
+    pub(crate) fn note_unheard(&mut self) {
+        let reason = self.votes.iter().find_map(|vote| vote.answer.as_ref().err());
+        self.abstention = Some(reason.map_or_else(|| "no worker answered".to_owned(), ToString::to_string));
+    }
+
     /// What the user fixed is certain.
     pub(crate) fn keep_fixed_tags(&mut self) {
         for (word, fixed) in self.fixed.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use tutti_corpus::TagId;
 use tutti_model::{Answer, Query, Tagger};
 
-use crate::{Batch, Question, Roster, Sentence, pieces};
+use crate::{Asked, Batch, Question, Roster, Sentence, pieces};
 
 /// The workers of one bundle that have been loaded. It is shared between threads.
 pub struct Crew(Vec<OnceLock<Box<dyn Tagger>>>);
@@ -29,11 +29,13 @@ impl Crew {
     pub fn run(&self, mut batch: Batch) -> Vec<Sentence> {
         while let Some(question) = batch.next_question() {
             match question {
-                Question::Cut { worker, .. } => {
-                    let cuts = self.0[worker]
-                        .get()
-                        .and_then(|model| model.segment(&batch.texts().collect::<Vec<_>>()));
-                    batch.take_cuts(cuts.into_iter().flatten().map(Result::ok).collect());
+                Question::Cut { workers, .. } => {
+                    for (worker, model) in
+                        workers.into_iter().filter_map(|one| Some((one, self.0[one].get()?)))
+                    {
+                        let cuts = model.segment(&batch.texts().collect::<Vec<_>>());
+                        batch.take_cuts(worker, cuts.into_iter().flatten().map(Result::ok).collect());
+                    }
                 }
                 Question::Tag { workers, structure, .. } => {
                     for worker in workers {
@@ -49,8 +51,10 @@ impl Crew {
     /// A worker's answers to the batch's present question. Long sentences go in pieces, as they do to a server's.
     pub fn tag(&self, batch: &Batch, worker: usize, structure: bool) -> Vec<Option<Answer>> {
         let Some(model) = self.0[worker].get() else { return Vec::new() };
-        let asked: Vec<(Vec<&str>, &[Option<TagId>])> =
-            batch.queries(worker).map(|(sentence, given)| (sentence.forms().collect(), given)).collect();
+        let asked = batch.queries(worker).map(|Asked { text, words, given }| {
+            (words.iter().map(|word| &text[word.clone()]).collect(), given)
+        });
+        let asked: Vec<(Vec<&str>, &[Option<TagId>])> = asked.collect();
         let cut = |words: &[&str]| pieces::cut(words.len(), pieces::LONGEST);
         let mut queries = Vec::with_capacity(asked.len());
         for (words, given) in &asked {

@@ -1,17 +1,17 @@
 //! Tags with the pipeline's own linear models, and calibrates what they say.
 
-use tutti_model::Analysis;
+use tutti_model::{Analysis, files};
 
 use crate::models::OwnTagger;
 use crate::words::TOGETHER;
-use crate::{Mode, Plan, Sentence};
+use crate::{Plan, Sentence};
 
 impl Plan {
     /// Tags sentences with `fast`.
     pub(crate) fn tag_fast(&self, sentences: &mut [&mut Sentence]) {
-        if !self.options.skips_confidences || self.options.mode != Mode::Fast {
+        if !self.options.skips_confidences {
             for sentence in sentences {
-                sentence.analysis = self.analyse(&self.pipeline.fast, sentence, &[]);
+                sentence.analysis = self.calibrated(files::FAST, self.pipeline.fast.analyse(sentence, &[]));
                 sentence.keep_fixed_tags();
             }
             return;
@@ -44,21 +44,22 @@ impl Plan {
         });
     }
 
+    /// With the confidences put through the curve of that name, if there is one.
+    pub(crate) fn calibrated(&self, name: &str, mut analysis: Analysis) -> Analysis {
+        if let Some(curve) = self.pipeline.calibration.curve(name) {
+            analysis.confidences.iter_mut().for_each(|confidence| *confidence = curve.apply(*confidence));
+        }
+        analysis
+    }
+}
+
+impl OwnTagger {
     /// `votes` has an entry for each worker that the model stacks.
-    pub(crate) fn analyse(
-        &self,
-        tagger: &OwnTagger,
-        sentence: &Sentence,
-        votes: &[Option<&Analysis>],
-    ) -> Analysis {
+    pub(crate) fn analyse(&self, sentence: &Sentence, votes: &[Option<&Analysis>]) -> Analysis {
         if sentence.words.is_empty() {
             return Analysis::default();
         }
         let forms: Vec<&str> = sentence.forms().collect();
-        let mut analysis = tagger.with(|session| session.analyse(&forms, &sentence.fixed, votes));
-        if let Some(curve) = self.pipeline.calibration.curve(tagger.file) {
-            analysis.confidences.iter_mut().for_each(|confidence| *confidence = curve.apply(*confidence));
-        }
-        analysis
+        self.with(|session| session.analyse(&forms, &sentence.fixed, votes))
     }
 }

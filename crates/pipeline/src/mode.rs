@@ -20,7 +20,7 @@ pub enum Mode {
     Students,
     /// One small model, and no worker.
     Fast,
-    /// `Fast`, and then `Stack` where that is unsure.
+    /// `Fast`, and then `Stack` for the stretches where that is unsure.
     Auto,
     /// The worker of this name alone.
     Worker(String),

@@ -7,6 +7,7 @@ use tutti_linear::{LinearTagger, SegmentSession, Segmenter, TagSession};
 use tutti_model::{Bundle, BundleError, Calibration, Capabilities, Sessions, Usage, Use, Vocabulary, files};
 
 use crate::Roster;
+use crate::level_one::{LEVEL_ONE, LevelOne};
 use crate::marks::Marks;
 
 /// One bundle, ready to take text to tags. It is shared between threads.
@@ -34,21 +35,14 @@ pub(crate) struct OwnTagger {
 }
 
 struct Stackers {
-    plain: OwnTagger,
+    plain: LevelOne,
     /// Also reads the optional workers.
-    full: Option<OwnTagger>,
+    full: Option<LevelOne>,
 }
 
 impl OwnTagger {
-    fn load(bundle: &Bundle, file: &'static str) -> Result<Self, BundleError> {
-        let model = LinearTagger::load(bundle, file)?;
-        for stacked in model.stacked() {
-            let entry = bundle.manifest().worker(&stacked.name);
-            if entry.is_none_or(|entry| entry.fingerprint != stacked.fingerprint) {
-                return Err(bundle.damaged(file, format!("it was trained with another {}", stacked.name)));
-            }
-        }
-        Ok(Self { file, model, sessions: Sessions::default() })
+    pub(crate) fn load(bundle: &Bundle, file: &'static str) -> Result<Self, BundleError> {
+        Ok(Self { file, model: LinearTagger::load(bundle, file)?, sessions: Sessions::default() })
     }
 
     pub(crate) fn with<T>(&self, work: impl FnOnce(&mut TagSession) -> T) -> T {
@@ -75,9 +69,9 @@ impl Pipeline {
     /// Reads the stackers now. Otherwise the first plan that needs them does.
     pub fn load_stackers(&self) -> Result<(), BundleError> {
         if self.stackers.get().is_none() {
-            let load = |file| OwnTagger::load(&self.bundle, file);
-            let full = self.bundle.has(files::ENCODER_STACKER).then(|| load(files::ENCODER_STACKER));
-            let stackers = Stackers { plain: load(files::STACKER)?, full: full.transpose()? };
+            let ([plain, full], load) = (&LEVEL_ONE, |files| LevelOne::load(&self.bundle, files));
+            let full = self.bundle.has(full.stacker).then(|| load(full));
+            let stackers = Stackers { plain: load(plain)?, full: full.transpose()? };
             self.stackers.get_or_init(|| stackers);
         }
         Ok(())
@@ -104,7 +98,7 @@ impl Pipeline {
     }
 
     /// Without an optional worker's vote, the stacker that never leant on one does better.
-    pub(crate) fn stacker(&self, hears_optional: bool) -> &OwnTagger {
+    pub(crate) fn level_one(&self, hears_optional: bool) -> &LevelOne {
         let Stackers { plain, full } =
             self.stackers.get().expect("a plan that stacks has loaded the stackers");
         full.as_ref().filter(|_| hears_optional).unwrap_or(plain)

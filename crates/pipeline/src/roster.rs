@@ -1,7 +1,8 @@
 //! A bundle's workers, and which of them each mode hears.
 
 use tutti_corpus::{Label, TagId};
-use tutti_model::{Capabilities, Manifest, Role, WorkerEntry};
+use tutti_linear::LinearRecipe;
+use tutti_model::{Capabilities, Manifest, Role, Trainer, WorkerEntry, files};
 
 use crate::{Error, Mode, Structure};
 
@@ -19,6 +20,11 @@ impl Worker {
     /// Whether its tags are positions in a list of its own, and not in the bundle's.
     pub fn has_own_tags(&self) -> bool {
         !self.entry.tags.is_empty()
+    }
+
+    /// Whether its model is the very one that the pipeline runs as `fast`.
+    pub(crate) fn is_fast(&self) -> bool {
+        self.entry.file.as_deref() == Some(files::FAST)
     }
 
     /// The bundle's tag that one of this worker's counts as.
@@ -55,6 +61,11 @@ impl Roster {
             name: name.to_owned(),
             known: self.0.iter().map(|worker| worker.entry.name.clone()).collect(),
         })
+    }
+
+    /// Whether the worker of that name is of the kind that `fast` is, so that `fast` can answer in its place.
+    pub fn is_like_fast(&self, name: &str) -> bool {
+        self.position(name).is_ok_and(|worker| self.0[worker].entry.family == LinearRecipe::NAME)
     }
 
     pub(crate) fn running(&self, worker: usize, is_running: IsRunning) -> Result<usize, Error> {

@@ -61,7 +61,7 @@ pub struct Sentence {
     pub escalated: bool,
     /// In mode `auto`, the stretches that went on to the workers, with their context: ranges of `words`, in order.
     pub sent_on: Vec<Range<usize>>,
-    /// Why the tags come from the words alone, or why the parser gave no structure.
+    /// Why the tags are those of `fast`, or why the parser gave no structure.
     pub abstention: Option<String>,
     /// The tags that the models must keep: empty, or one per word.
     pub(crate) fixed: Vec<Option<TagId>>,

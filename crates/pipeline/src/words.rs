@@ -49,8 +49,16 @@ impl Plan {
         splitter.split_keeping(text, filled(&self.words.dictionaries)).map(sentence).collect()
     }
 
+    /// What the pipeline's own segmenter makes of a sentence, which has those words for now.
+    pub(crate) fn own_cutting(&self, sentence: &mut Sentence) -> Cutting {
+        let (forced, lexicons) = (&filled(&self.words.dictionaries)[..], &filled(&self.words.lexicons)[..]);
+        let guides = Guides { forced, lexicons, proposed: None };
+        self.pipeline
+            .with_cutter(|cutter| cutter.session.cutting(&sentence.text, guides, &mut sentence.words))
+    }
+
     /// Cuts the sentences whose words were not given, and fixes in all the tags that no model chooses.
-    /// `proposed` is empty, or has a worker's word ends for each sentence.
+    /// `proposed` is empty, or has the chosen word ends for each sentence.
     pub(crate) fn find_words(&self, sentences: &mut [&mut Sentence], proposed: &[Option<Cutting>]) {
         let (forced, lexicons) = (&filled(&self.words.dictionaries)[..], &filled(&self.words.lexicons)[..]);
         let mut proposed = proposed.iter();

@@ -3,7 +3,6 @@
 use tutti_linear::{LinearTagger, Stacked, TagSession};
 use tutti_model::{Analysis, Treebank};
 
-use crate::folds::{Answers, HeldOut};
 use crate::job::{Training, side_by_side};
 use crate::raw_stages::RawKnowledge;
 use crate::{Error, Recipe, TrainingJob};
@@ -27,31 +26,29 @@ pub fn cross_validate(treebank: Treebank, recipe: &Recipe) -> Result<CrossValida
     let tasks: Vec<_> =
         families.iter().flat_map(|&family| (0..folds.len()).map(move |fold| (family, fold))).collect();
     let mut parts = side_by_side(&tasks, |&(family, fold)| run.held_out(family, fold, &raw))?.into_iter();
-    let names = families.iter().map(|&family| family.name.to_owned());
-    let workers =
-        names.clone().map(|name| (name, Answers::join(&folds, parts.by_ref().take(folds.len())))).collect();
-    let mut held_out = HeldOut { treebank: String::new(), workers };
+    let held_out =
+        families.iter().map(|family| run.join_folds(family, parts.by_ref().take(folds.len())).tags.0);
+    let held_out: Vec<_> = held_out.collect();
+    let votes =
+        |sentence: usize| held_out.iter().map(|answers| answers[sentence].as_ref()).collect::<Vec<_>>();
 
+    let names = families.iter().map(|&family| family.name.to_owned());
     let stacked: Vec<_> =
-        names.map(|name| Stacked { name, fingerprint: String::new(), shares_tags: true }).collect();
+        names.clone().map(|name| Stacked { name, fingerprint: String::new(), shares_tags: true }).collect();
     let stack = side_by_side(&folds, |held| {
         let stacker = run.report.stage("stacker fold", |progress| {
+            let (rest, data) = (run.rest(held), run.training_data(&[], &raw.classes, progress));
             run.stacker(
                 &run.recipe.stacker,
                 &stacked,
-                &held_out,
-                &run.rest(held),
-                run.training_data(&[], &raw.classes, progress),
+                (&rest, rest.iter().copied().map(votes).collect()),
+                data,
             )
         })?;
         let mut session = TagSession::new(LinearTagger::new(stacker, raw.classes.clone()));
         let words = |index: usize| run.treebank.examples[index].word_refs();
-        Ok(held
-            .iter()
-            .map(|&index| session.analyse(&words(index), &[], &held_out.votes(&stacked, index)))
-            .collect::<Vec<_>>())
+        Ok(held.iter().map(|&index| session.analyse(&words(index), &[], &votes(index))).collect::<Vec<_>>())
     })?;
-    let workers = stacked.iter().filter_map(|worker| held_out.workers.remove_entry(&worker.name));
-    let workers = workers.map(|(name, answers)| (name, answers.0)).collect();
+    let workers = names.zip(held_out).collect();
     Ok(CrossValidation { treebank: run.treebank, workers, stack: stack.concat() })
 }

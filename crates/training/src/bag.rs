@@ -1,7 +1,7 @@
 //! Bagging: a member of each family on each sample of the treebank.
 
 use tutti_families::Family;
-use tutti_model::{Example, TrainingData};
+use tutti_model::TrainingData;
 
 use crate::Error;
 use crate::job::Training;
@@ -9,7 +9,9 @@ use crate::models::train_model;
 use crate::raw_stages::RawKnowledge;
 
 /// The share of different items in a bootstrap sample.
-const SAMPLE_SHARE: f64 = 0.632;
+pub(crate) const SAMPLE_SHARE: f64 = 0.632;
+/// A member's name has two digits for its sample.
+pub(crate) const MOST_SAMPLES: usize = 99;
 
 pub(crate) fn member_name(sample: usize, family: &Family) -> String {
     format!("bag-{:02}-{}", sample + 1, family.name)
@@ -27,19 +29,25 @@ fn sample_of(size: usize, seed: u64) -> Vec<usize> {
 
 impl Training<'_> {
     pub fn bag_member(&self, sample: usize, family: &Family, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {
-        let section = self.recipe.bag.section(family);
-        self.stage(&member_name(sample, family), (&section, &raw.inputs), |progress| {
-            let (examples, seed) =
-                (&self.treebank.examples, self.recipe.seed.wrapping_add(1 + sample as u64));
-            let gold: Vec<&Example> =
-                sample_of(examples.len(), seed).into_iter().map(|index| &examples[index]).collect();
-            train_model(
-                family,
-                &section,
-                &TrainingData { seed, ..self.training_data(&gold, &raw.classes, progress) },
-                None,
-            )
+        self.stage(&member_name(sample, family), (self.recipe.bag.section(family), &raw.inputs), |progress| {
+            self.train_member(sample, family, self.training_data(&[], &raw.classes, progress))
         })
+    }
+
+    pub fn member_seed(&self, sample: usize) -> u64 {
+        self.recipe.seed.wrapping_add(1 + sample as u64)
+    }
+
+    /// On its sample of the treebank, and on whatever else `data` has.
+    pub fn train_member(&self, sample: usize, family: &Family, data: TrainingData) -> Result<Vec<u8>, Error> {
+        let seed = self.member_seed(sample);
+        let gold = self.examples(&sample_of(self.treebank.examples.len(), seed));
+        train_model(
+            family,
+            &self.recipe.bag.section(family),
+            &TrainingData { gold: &gold, seed, ..data },
+            None,
+        )
     }
 }
 

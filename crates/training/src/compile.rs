@@ -1,12 +1,14 @@
 //! Structure compilation: small models learn from the treebank plus what the ensemble made of raw text.
 
 use tutti_families::{FAMILIES, Family};
-use tutti_linear::{Linear, Segmenter};
-use tutti_model::{Bundle, BundleWriter, Example, Role, TrainingData, WorkerEntry, checksum, encode, files};
+use tutti_model::{Bundle, BundleWriter, Manifest, Role, checksum, files};
 
+use crate::bag::{MOST_SAMPLES, member_name};
+use crate::evidence::{Evidence, HeldBack, OWN};
 use crate::job::{Training, side_by_side};
-use crate::models::{Trained, answers, put_worker, train_model};
-use crate::settings::{Student, family_of_fast};
+use crate::lessons::{Lesson, School, Taught};
+use crate::models::{Trained, put_worker};
+use crate::settings::family_of_fast;
 use crate::{Error, Score, Summary, Teacher, TrainingJob};
 
 /// Compiles an existing bundle into a new one. Its recipe is kept, but for the `compile` section.
@@ -14,112 +16,104 @@ pub fn compile(job: &TrainingJob, taught_by: &Bundle, teacher: &mut dyn Teacher)
     let mut base = taught_by.manifest().recipe.clone();
     base.remove("compile");
     let run = Training::start(job, Some((taught_by, &base)))?;
-    let mut bundle = run.continue_from(taught_by)?;
-    let students = run.compile(taught_by, &mut bundle, teacher)?;
+    let (mut bundle, mut evidence) = run.continue_from(taught_by)?;
+    let students = run.compile(taught_by, &mut bundle, &mut evidence, teacher)?;
+    if run.teaches_workers(taught_by.manifest())
+        || evidence.held_back.count > 0
+        || taught_by.has(files::HELD_BACK)
+    {
+        run.put_stackers(&mut bundle, &mut evidence, &taught_by.classes()?)?;
+    }
     run.finish(bundle, students, Some(taught_by))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Lesson {
-    Worker(&'static Family),
-    Segmenter,
-    Student(usize),
-}
-
 impl Training<'_> {
-    /// Replaces `fast` and whatever else the recipe teaches. Returns each student's dev score.
+    pub fn is_to_be_taught(&self, family: &Family) -> bool {
+        self.recipe.compile.teach.iter().any(|name| name == family.name)
+    }
+
+    fn teaches_workers(&self, manifest: &Manifest) -> bool {
+        self.recipe.compile.teach.iter().any(|name| manifest.worker(name).is_some())
+    }
+
+    /// The longest first, as far as that can be told.
+    fn lessons(&self, manifest: &Manifest) -> Vec<Lesson> {
+        let recipe = &self.recipe.compile;
+        let is_wanted = |family: &&Family| {
+            let replaces_worker = self.is_to_be_taught(family) && manifest.worker(family.name).is_some();
+            *family != family_of_fast() && (replaces_worker || (family.self_trains && recipe.vote))
+        };
+        let (cutting, others): (Vec<_>, _) =
+            FAMILIES.iter().filter(is_wanted).partition(|family| family.can.segment);
+        let mut lessons: Vec<Lesson> = cutting.into_iter().map(Lesson::Worker).collect();
+        lessons.extend((0..recipe.students.len()).map(Lesson::Student));
+        lessons.extend(recipe.teach_segmenter.then_some(Lesson::Segmenter));
+        lessons.extend(others.into_iter().map(Lesson::Worker));
+        for family in FAMILIES.iter().filter(|family| self.is_to_be_taught(family)) {
+            let samples =
+                (0..MOST_SAMPLES).filter(|&sample| manifest.worker(&member_name(sample, family)).is_some());
+            lessons.extend(samples.map(|sample| Lesson::Member(family, sample)));
+        }
+        lessons
+    }
+
+    /// Replaces `fast` and whatever else the recipe teaches, but not the stackers. Returns each student's dev score.
     pub fn compile(
         &self,
         taught_by: &Bundle,
         bundle: &mut BundleWriter,
+        evidence: &mut Evidence,
         teacher: &mut dyn Teacher,
     ) -> Result<Vec<Score>, Error> {
-        let (recipe, classes, gold) = (&self.recipe.compile, taught_by.classes()?, self.gold());
-        let silver = self.silver(taught_by, teacher)?;
-        let evidence = (checksum(&encode(&silver)), bundle.get(files::CLASSES).map(checksum));
-        let silver: Vec<&Example> = silver.iter().collect();
-        let data = TrainingData { silver: &silver, ..self.training_data(&gold, &classes, &|_| {}) };
-
-        let is_taught = |family: &str| {
-            recipe.teach.iter().any(|name| name == family) && taught_by.manifest().worker(family).is_some()
+        let (recipe, manifest, size) =
+            (&self.recipe.compile, taught_by.manifest(), self.treebank.examples.len());
+        let needs_referee = self.teaches_workers(manifest)
+            || (recipe.teach_segmenter && !evidence.cuts.workers.is_empty())
+            || evidence.held_back.count > 0;
+        let count = if needs_referee { (size as f64 * recipe.held_back) as usize } else { 0 };
+        if count != evidence.held_back.count {
+            evidence.held_back = HeldBack { count, ..HeldBack::default() };
+        }
+        let school = School {
+            silver: &self.silver(taught_by, teacher)?,
+            classes: &taught_by.classes()?,
+            classes_sum: bundle.get(files::CLASSES).map(checksum),
+            held_back_from: size - count,
         };
-        let votes = |family: &Family| family.self_trains && recipe.vote;
-        let workers = FAMILIES
-            .iter()
-            .filter(|&family| family != family_of_fast() && (is_taught(family.name) || votes(family)));
         self.record(bundle, &["compile", "raw.max_words"]);
-        workers
-            .clone()
-            .filter(|family| is_taught(family.name))
-            .for_each(|family| self.record(bundle, &[family.name]));
-        let mut lessons: Vec<Lesson> = workers.map(Lesson::Worker).collect();
-        lessons.extend(recipe.teach_segmenter.then_some(Lesson::Segmenter));
-        lessons.extend((0..recipe.students.len()).map(Lesson::Student));
-        let title = |lesson| match lesson {
-            Lesson::Worker(family) => format!("student {}", family.name),
-            Lesson::Segmenter => "student segmenter".into(),
-            Lesson::Student(index) => {
-                let Student { order, window } = recipe.students[index];
-                format!("student order {order} window {window}")
-            }
-        };
-        let mut taught = side_by_side(&lessons, |&lesson| {
-            let (family, model) = match lesson {
-                Lesson::Worker(family) => {
-                    let section = self.recipe.section(family);
-                    let model = self.stage(&title(lesson), (&section, &evidence), |progress| {
-                        train_model(family, &section, &TrainingData { progress, ..data }, None)
-                    })?;
-                    (family, model)
-                }
-                Lesson::Segmenter => {
-                    let model = self.stage(&title(lesson), (&recipe.segmenter, &evidence), |progress| {
-                        let lists = crate::raw_stages::lists_of(if recipe.segmenter.reads_lists() {
-                            &silver
-                        } else {
-                            &[]
-                        });
-                        Ok(encode(&Segmenter::train(
-                            &TrainingData { gold: &self.gold_words(), progress, ..data },
-                            &recipe.segmenter,
-                            &lists,
-                        )?))
-                    })?;
-                    return Ok((lesson, model, None));
-                }
-                Lesson::Student(index) => {
-                    let student = self.recipe.student(recipe.students[index]);
-                    let model = self.stage(&title(lesson), (&student, &evidence), |progress| {
-                        Ok(encode(&Linear::train(&TrainingData { progress, ..data }, &student)?))
-                    })?;
-                    (family_of_fast(), model)
-                }
-            };
-            let dev = self.treebank.encode(&self.dev);
-            let answers = answers(&*self.open(family, &model, &classes)?, &dev.iter().collect::<Vec<_>>());
-            Ok((lesson, model, self.score(&title(lesson), &answers)))
-        })?;
-        let scores = taught.iter().filter_map(|(.., score)| score.clone()).collect();
+        let mut taught = side_by_side(&self.lessons(manifest), |&lesson| self.teach(lesson, &school))?;
+        let scores = taught.iter().filter_map(|taught| taught.score.clone()).collect();
 
         // With no dev set, the recipe's order decides.
-        taught.sort_by(|a, b| {
-            let accuracy = |score: &Option<Score>| score.as_ref().map_or(0.0, |score| score.both);
-            accuracy(&b.2).total_cmp(&accuracy(&a.2))
-        });
-        let best = |wanted: &dyn Fn(Lesson) -> bool| {
-            taught.iter().find(|(lesson, ..)| wanted(*lesson)).map(|(_, model, _)| model.clone())
-        };
+        let accuracy = |taught: &Taught| taught.score.as_ref().map_or(0.0, |score| score.both);
+        taught.sort_by(|a, b| accuracy(b).total_cmp(&accuracy(a)));
+        self.put_taught(taught_by, bundle, &mut evidence.held_back, &taught)?;
+        Ok(scores)
+    }
+
+    /// `taught` has the best first.
+    fn put_taught(
+        &self,
+        taught_by: &Bundle,
+        bundle: &mut BundleWriter,
+        held_back: &mut HeldBack,
+        taught: &[Taught],
+    ) -> Result<(), Error> {
+        let recipe = &self.recipe.compile;
+        let best = |wanted: Lesson| taught.iter().find(|taught| taught.lesson == wanted);
         let student = |is_chain: Option<bool>| {
-            best(
-                &|lesson| matches!(lesson, Lesson::Student(index) if is_chain.is_none_or(|chain| chain == (recipe.students[index].order > 0))),
-            )
+            let fits =
+                |index: usize| is_chain.is_none_or(|chain| chain == (recipe.students[index].order > 0));
+            taught.iter().find(|taught| matches!(taught.lesson, Lesson::Student(index) if fits(index)))
         };
-        let worker = |family| {
-            if family == family_of_fast() {
-                student(None)
-            } else {
-                best(&|lesson| lesson == Lesson::Worker(family))
-            }
+        let worker =
+            |family| if family == family_of_fast() { student(None) } else { best(Lesson::Worker(family)) };
+        let trained = |name: String, family, role, taught: &Taught| Trained {
+            name,
+            family,
+            role,
+            is_taught: true,
+            model: taught.model.clone(),
         };
 
         // A worker may share a file that is about to change, so every affected worker is entered afresh.
@@ -128,48 +122,45 @@ impl Training<'_> {
         for (entry, family) in
             stacked.filter_map(|entry| Some((entry, tutti_families::named(&entry.family)?)))
         {
-            let was_taught = bundle
-                .manifest
-                .worker(&entry.name)
-                .is_some_and(|entry: &WorkerEntry| entry.taught == Some(true));
-            let (model, is_taught) = match &entry.file {
-                Some(_) if is_taught(family.name) => (worker(family), true),
-                Some(file) if file == files::FAST => (Some(taught_by.bytes(file)?.into_owned()), was_taught),
-                _ => (None, false),
-            };
-            entries.extend(model.map(|model| Trained {
-                name: entry.name.clone(),
-                family,
-                role: Role::Stack,
-                is_taught,
-                model,
-            }));
+            if let Some(taught) = worker(family).filter(|_| self.is_to_be_taught(family)) {
+                held_back.workers.insert(entry.name.clone(), taught.testimony.clone());
+                entries.push(trained(entry.name.clone(), family, Role::Stack, taught));
+                if family != family_of_fast() {
+                    self.record(bundle, &[family.name]);
+                }
+            } else if entry.file.as_deref() == Some(files::FAST) {
+                let kept = Trained::of(family, Role::Stack, taught_by.bytes(files::FAST)?.into_owned());
+                entries.push(Trained { is_taught: taught_by.manifest().is_taught(entry), ..kept });
+            }
         }
-        let has_taught_workers = entries.iter().any(|entry| is_taught(entry.family.name));
+        for taught in taught {
+            if let Lesson::Member(family, sample) = taught.lesson {
+                entries.push(trained(member_name(sample, family), family, Role::Bag, taught));
+                self.record(bundle, &[&format!("bag.{}", family.name)]);
+            }
+        }
         let linear = [("chain", true), ("local", false)]
             .map(|(name, is_chain)| (name, family_of_fast(), student(Some(is_chain))));
-        let others = FAMILIES
-            .iter()
-            .filter(|family| family.self_trains)
-            .map(|family| (family.name, family, worker(family)));
-        for (name, family, model) in linear.into_iter().chain(others) {
+        let others = FAMILIES.iter().filter(|family| family.self_trains);
+        for (name, family, taught) in linear.into_iter().chain(others.map(|one| (one.name, one, worker(one))))
+        {
             let name = format!("student-{name}");
             bundle.manifest.workers.retain(|entry| entry.name != name);
             bundle.remove(&format!("{name}.bin"));
-            let voter = |model| Trained { name, family, role: Role::Student, is_taught: true, model };
-            entries.extend(model.filter(|_| recipe.vote).map(voter));
+            entries.extend(
+                taught.filter(|_| recipe.vote).map(|taught| trained(name, family, Role::Student, taught)),
+            );
         }
-        for (file, model) in
-            [(files::FAST, student(None)), (files::SEGMENTER, best(&|lesson| lesson == Lesson::Segmenter))]
-        {
-            model.map(|model| bundle.put(file, model));
+        let own = held_back.workers.entry(OWN.into()).or_default();
+        if let Some(fast) = student(None) {
+            bundle.put(files::FAST, fast.model.clone());
+            own.tags = fast.testimony.tags.clone();
+        }
+        if let Some(segmenter) = best(Lesson::Segmenter) {
+            bundle.put(files::SEGMENTER, segmenter.model.clone());
+            own.cuts = segmenter.testimony.cuts.clone();
         }
         entries.into_iter().for_each(|entry| put_worker(bundle, entry));
-        if has_taught_workers {
-            // The folds saw no model-labelled text, because its teacher had read every fold's tags.
-            let held_out = self.decode(&taught_by.bytes(files::HELD_OUT)?)?;
-            self.put_stackers(bundle, &held_out, &classes)?;
-        }
-        Ok(scores)
+        Ok(())
     }
 }

@@ -1,24 +1,24 @@
-//! The last stage: takes dev through every mode, calibrates the confidences there, and writes the bundle.
+//! The last stage: scores every mode on dev, calibrates the confidences there, and writes the bundle.
 
 use std::sync::Arc;
 
-use tutti_model::{
-    Answer, Bundle, BundleWriter, Calibration, Curve, Manifest, Role, WorkerEntry, encode, files,
-};
-use tutti_pipeline::{Batch, Crew, Mode, Pipeline, Plan, Question, Roster, Sentence, UserWords};
+use tempfile::TempDir;
+use tutti_model::{Bundle, BundleWriter, Calibration, Manifest, Role, WorkerEntry, encode, files};
+use tutti_pipeline::{LEVEL_ONE, Mode, Pipeline, Plan, Roster, UserWords};
 
-use crate::job::{Training, side_by_side};
+use crate::job::Training;
+use crate::measuring::{Examinees, Measured};
 use crate::{Error, Score, Summary};
 
-/// A way of answering that has a curve of its own.
-struct Way {
-    name: String,
-    plan: Arc<Plan>,
+/// A plain vote that is this many points below `fast` on dev is guarded.
+const TOLERANCE: f64 = 0.05;
+
+/// A way of answering.
+pub(crate) struct Way {
+    pub name: String,
+    mode: Mode,
     has_optional: bool,
 }
-
-/// For each worker, its answers on dev if it is at hand.
-type Heard = Vec<Option<Vec<Option<Answer>>>>;
 
 impl Training<'_> {
     /// `old` is the bundle that training started from.
@@ -35,19 +35,11 @@ impl Training<'_> {
                 bundle.manifest.credits.iter().map(|credit| format!("- {credit}\n")).collect();
             bundle.put(files::CREDITS, format!("# Credits\n\n{lines}").into_bytes());
         }
-        if !self.dev.is_empty() || old.is_some() {
-            let (_folder, draft) = self.draft(&bundle)?;
-            let pipeline = Arc::new(Pipeline::load(draft, tutti_families::capabilities)?);
-            let (ways, mut calibration) = (ways(&pipeline)?, Calibration::default());
-            if !self.dev.is_empty() {
-                self.report.stage("scoring on dev", |_| {
-                    self.measure(&pipeline, &ways, &mut calibration, &mut summary)
-                })?;
-            }
-            old.map_or(Ok(()), |old| self.carry_over(old, &ways, &mut calibration))?;
-            if !calibration.is_empty() {
-                bundle.put(files::CALIBRATION, encode(&calibration));
-            }
+        if !self.dev.is_empty() {
+            summary = self.report.stage("scoring on dev", |_| self.tune(&mut bundle, old))?;
+        } else if old.is_some() {
+            let (_folder, pipeline) = self.pipeline(&bundle)?;
+            self.put_calibration(&mut bundle, &pipeline, Calibration::default(), old)?;
         }
         summary.scores.extend(students);
         bundle.write(&self.job.out)?;
@@ -55,87 +47,85 @@ impl Training<'_> {
         Ok(summary)
     }
 
-    fn measure(
-        &self,
-        pipeline: &Arc<Pipeline>,
-        ways: &[Way],
-        calibration: &mut Calibration,
-        summary: &mut Summary,
-    ) -> Result<(), Error> {
-        let heard = self.hear(pipeline)?;
-        let is_missing = |worker: usize| heard[worker].is_none();
-        let is_off = |worker: usize| !self.job.is_on(&pipeline.bundle().manifest().workers[worker]);
-        for Way { name, plan, .. } in ways {
-            if plan.workers().any(is_off) || (plan.workers().count() > 0 && plan.workers().all(is_missing)) {
-                continue;
-            }
-            let mut batch = Batch::new(plan.clone(), self.dev_words());
-            while let Some(Question::Tag { workers, .. }) = batch.next_question() {
-                workers
-                    .into_iter()
-                    .for_each(|worker| batch.take_tags(worker, heard[worker].clone().unwrap_or_default()));
-            }
-            let (sentences, mut answers) = (batch.finish(), Vec::new());
-            answers.extend(sentences.iter().map(|sentence| Some(sentence.analysis.clone())));
-            summary.scores.extend(self.score(name, &answers));
+    fn pipeline(&self, bundle: &BundleWriter) -> Result<(TempDir, Arc<Pipeline>), Error> {
+        let (folder, draft) = self.draft(bundle)?;
+        Ok((folder, Arc::new(Pipeline::load(draft, tutti_families::capabilities)?)))
+    }
 
-            // A sentence that `fast` answered for the mode says nothing of the mode's own confidences.
-            answers
-                .iter_mut()
-                .zip(&sentences)
-                .filter(|(_, sentence)| sentence.abstention.is_some())
-                .for_each(|(answer, _)| *answer = None);
-            // Half of dev is left for measuring how good the calibration is.
-            let outcomes = self.outcomes(&answers, 2).filter_map(|(gold, found)| {
-                found.and_then(|(label, confidence)| Some((confidence?, gold.label.admits(label))))
-            });
-            calibration.set(&plan.curve_name(), Curve::fit(&outcomes.collect::<Vec<_>>()));
+    fn tune(&self, bundle: &mut BundleWriter, old: Option<&Bundle>) -> Result<Summary, Error> {
+        let was_guarded = std::mem::take(&mut bundle.manifest.guarded);
+        let (_folder, pipeline) = self.pipeline(bundle)?;
+        let (ways, examinees) = (ways(&pipeline), self.examinees(&pipeline)?);
+        let mut results = self.measure(&pipeline, &examinees, &Vec::from_iter(&ways))?;
+        let fast = ways.iter().position(|way| way.mode == Mode::Fast).and_then(|fast| results[fast].as_ref());
+        let (segmentation_f1, fast) =
+            (fast.and_then(|fast| fast.word_f1), fast.and_then(|fast| fast.score.clone()));
+
+        let mut weak = Vec::new();
+        for (index, way) in ways.iter().enumerate().filter(|(_, way)| way.is_vote()) {
+            let name = way.plan(&pipeline)?.curve_name();
+            let compare =
+                |result: &Measured| result.score.iter().zip(&fast).any(|(own, fast)| is_below(own, fast));
+            if results[index].as_ref().map_or(was_guarded.contains(&name), compare) {
+                self.report.say(format_args!(
+                    "{} is below fast, so it overrules fast only where that is unsure",
+                    way.name
+                ));
+                bundle.manifest.guarded.push(name);
+                weak.push(index);
+            }
         }
-        summary.segmentation_f1 = self.segmentation_f1(pipeline)?;
-        Ok(())
+        let again =
+            self.measure_afresh(bundle, &examinees, &Vec::from_iter(weak.iter().map(|&index| &ways[index])))?;
+        weak.into_iter().zip(again).for_each(|(index, result)| results[index] = result);
+
+        let mut calibration = Calibration::default();
+        for (way, result) in
+            ways.iter().zip(&results).filter_map(|(way, result)| Some((way, result.as_ref()?)))
+        {
+            calibration.set(&way.plan(&pipeline)?.curve_name(), result.curve);
+        }
+        self.put_calibration(bundle, &pipeline, calibration, old)?;
+        // Last, since what it sends on depends on the calibration.
+        results.extend(self.measure_afresh(bundle, &examinees, &[&Way::of(Mode::Auto, false)])?);
+        let scores = results.into_iter().filter_map(|result| result?.score).collect();
+        Ok(Summary { scores, segmentation_f1 })
     }
 
-    fn dev_words(&self) -> Vec<Sentence> {
-        self.dev.iter().map(|gold| Sentence::of_words(gold.tokens.iter().map(|token| &token.form))).collect()
-    }
-
-    /// Asks each worker once, for all the modes that hear it.
-    fn hear(&self, pipeline: &Arc<Pipeline>) -> Result<Heard, Error> {
-        let workers: Vec<_> = pipeline.bundle().manifest().workers.iter().enumerate().collect();
-        side_by_side(&workers, |&(worker, entry)| {
-            if !self.job.is_on(entry) || (entry.is_external() && self.job.external(entry).is_none()) {
-                return Ok(None);
-            }
-            let crew = Crew::new(pipeline.roster());
-            self.job.hire(&crew, pipeline.bundle(), worker)?;
-            let mut batch =
-                Batch::new(plan(pipeline, Mode::Worker(entry.name.clone()), true)?, self.dev_words());
-            Ok(batch.next_question().map(|_| crew.tag(&batch, worker, false)))
-        })
-    }
-
-    fn segmentation_f1(&self, pipeline: &Arc<Pipeline>) -> Result<Option<f64>, Error> {
-        let text = |(sentence, example): (&tutti_corpus::Sentence, tutti_model::Example)| {
-            let spaced = sentence.tokens.iter().zip(example.space_after);
-            let parts = spaced.flat_map(|(token, space)| [token.form.as_str(), if space { " " } else { "" }]);
-            Sentence::of_text(parts.collect::<String>())
-        };
-        let texts = self.dev.iter().zip(self.treebank.encode(&self.dev)).map(text).collect();
-        let cut = Batch::new(plan(pipeline, Mode::Fast, false)?, texts).finish();
-        let found: Vec<_> = cut.iter().map(|sentence| sentence.for_treebank(pipeline.tag_set())).collect();
-        Ok(tutti_corpus::score(&self.dev, &found).ok().map(|scores| scores.words.f1()))
+    /// With the bundle as it has now become.
+    fn measure_afresh(
+        &self,
+        bundle: &BundleWriter,
+        examinees: &Examinees,
+        ways: &[&Way],
+    ) -> Result<Vec<Option<Measured>>, Error> {
+        if ways.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (_folder, pipeline) = self.pipeline(bundle)?;
+        self.measure(&pipeline, examinees, ways)
     }
 
     /// Keeps the old curve of each way that was not measured and has not changed, and names the others.
-    fn carry_over(&self, old: &Bundle, ways: &[Way], calibration: &mut Calibration) -> Result<(), Error> {
-        let (old_curves, mut lost) = (Calibration::load(old)?, Vec::new());
-        for way in ways {
-            let name = way.plan.curve_name();
-            let (None, Some(curve)) = (calibration.curve(&name), old_curves.curve(&name)) else { continue };
-            if way.models(old.manifest()) == way.models(way.plan.pipeline().bundle().manifest()) {
+    fn put_calibration(
+        &self,
+        bundle: &mut BundleWriter,
+        pipeline: &Arc<Pipeline>,
+        mut calibration: Calibration,
+        old: Option<&Bundle>,
+    ) -> Result<(), Error> {
+        let (old_curves, mut lost) =
+            (old.map(Calibration::load).transpose()?.unwrap_or_default(), Vec::new());
+        for way in ways(pipeline) {
+            let name = way.plan(pipeline)?.curve_name();
+            let (None, Some(curve), Some(old)) = (calibration.curve(&name), old_curves.curve(&name), old)
+            else {
+                continue;
+            };
+            if way.models(&name, old.manifest()) == way.models(&name, &bundle.manifest) {
                 calibration.set(&name, curve);
             } else {
-                lost.push(way.name.as_str());
+                lost.push(way.name);
             }
         }
         if !lost.is_empty() {
@@ -145,46 +135,61 @@ impl Training<'_> {
                 lost.join(", ")
             ));
         }
+        if !calibration.is_empty() {
+            bundle.put(files::CALIBRATION, encode(&calibration));
+        }
         Ok(())
     }
 }
 
+fn is_below(own: &Score, fast: &Score) -> bool {
+    let pairs = [Some((own.both, fast.both)), own.xpos.zip(fast.xpos), own.raw_xpos.zip(fast.raw_xpos)];
+    pairs.into_iter().flatten().any(|(own, fast)| own < fast - TOLERANCE)
+}
+
 impl Way {
-    /// The checksums of all that decides its answers in a bundle.
-    fn models(&self, manifest: &Manifest) -> Vec<String> {
+    fn of(mode: Mode, has_optional: bool) -> Self {
+        Self { name: mode.to_string(), mode, has_optional }
+    }
+
+    fn is_vote(&self) -> bool {
+        matches!(self.mode, Mode::Vote | Mode::Bag | Mode::Students)
+    }
+
+    fn is_running(&self) -> impl Fn(&WorkerEntry) -> bool {
+        |entry| self.has_optional || entry.role != Role::Optional
+    }
+
+    pub(crate) fn plan(&self, pipeline: &Arc<Pipeline>) -> Result<Arc<Plan>, Error> {
+        Ok(Plan::new(pipeline.clone(), self.mode.clone().into(), UserWords::default(), &self.is_running())?)
+    }
+
+    /// The checksums of all that decides its tags in a bundle. The name of its curve may be that of a model's file.
+    fn models(&self, curve: &str, manifest: &Manifest) -> Vec<String> {
         let roster = Roster::new(manifest, tutti_families::capabilities);
-        let voters =
-            roster.voters(&self.plan.options().mode, &is_running(self.has_optional)).unwrap_or_default();
-        let own = manifest.files.get(&self.plan.curve_name()).map(|file| file.xxh3.clone());
-        voters.into_iter().map(|worker| manifest.workers[worker].fingerprint.clone()).chain(own).collect()
+        let voters = roster.voters(&self.mode, &self.is_running()).unwrap_or_default();
+        let referee = LEVEL_ONE.iter().find(|names| names.stacker == curve).map(|names| names.referee);
+        let fast = manifest.guarded.iter().any(|name| name == curve).then_some(files::FAST);
+        let own = [Some(curve), referee, fast]
+            .into_iter()
+            .filter_map(|file| Some(&manifest.files.get(file?)?.xxh3));
+        voters.into_iter().map(|worker| &manifest.workers[worker].fingerprint).chain(own).cloned().collect()
     }
 }
 
-fn is_running(has_optional: bool) -> impl Fn(&WorkerEntry) -> bool {
-    move |entry| has_optional || entry.role != Role::Optional
-}
-
-fn plan(pipeline: &Arc<Pipeline>, mode: Mode, has_optional: bool) -> Result<Arc<Plan>, Error> {
-    Ok(Plan::new(pipeline.clone(), mode.into(), UserWords::default(), &is_running(has_optional))?)
-}
-
-/// In the order of the closing table.
-fn ways(pipeline: &Arc<Pipeline>) -> Result<Vec<Way>, Error> {
+/// Those that have a curve of their own, in the order of the closing table.
+fn ways(pipeline: &Pipeline) -> Vec<Way> {
     let (workers, offered) = (&pipeline.bundle().manifest().workers, pipeline.roster().modes(&|_| true));
     let alone = workers.iter().filter(|entry| entry.tags.is_empty() && entry.process() == entry.name);
-    let mut ways: Vec<_> =
-        alone.map(|entry| (Mode::Worker(entry.name.clone()), true, String::new())).collect();
+    let mut ways: Vec<_> = alone.map(|entry| Way::of(Mode::Worker(entry.name.clone()), true)).collect();
     let together = [Mode::Vote, Mode::Bag, Mode::Students, Mode::Fast, Mode::Stack].into_iter();
-    ways.extend(together.filter(|mode| offered.contains(mode)).map(|mode| (mode, false, String::new())));
+    ways.extend(together.filter(|mode| offered.contains(mode)).map(|mode| Way::of(mode, false)));
     let optional: Vec<_> =
         workers.iter().filter(|entry| entry.role == Role::Optional).map(|entry| &*entry.name).collect();
     if !optional.is_empty() {
-        ways.extend(
-            [Mode::Vote, Mode::Stack].map(|mode| (mode, true, format!(" --with {}", optional.join(",")))),
-        );
+        let way =
+            |mode: Mode| Way { name: format!("{mode} --with {}", optional.join(",")), ..Way::of(mode, true) };
+        ways.extend([Mode::Vote, Mode::Stack].map(way));
     }
-    let way = |(mode, has_optional, flag): (Mode, bool, String)| {
-        Ok(Way { name: format!("{mode}{flag}"), plan: plan(pipeline, mode, has_optional)?, has_optional })
-    };
-    ways.into_iter().map(way).collect()
+    ways
 }

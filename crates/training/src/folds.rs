@@ -1,62 +1,13 @@
 //! The stacked workers: trained on everything to serve, and without each fold to teach the stacker.
 
-use std::collections::BTreeMap;
-
-use serde::{Deserialize, Serialize};
 use tutti_families::Family;
-use tutti_model::{Analysis, Example, Query, RawWords, Stored, TrainError, TrainingData, encode};
+use tutti_model::{Analysis, Example, Query, RawWords, TrainError, TrainingData, encode};
 
 use crate::Error;
+use crate::evidence::{Answers, Cuts, Testimony, join};
 use crate::job::Training;
 use crate::models::{answers, train_model};
 use crate::raw_stages::RawKnowledge;
-
-/// One worker's answers, `None` where it abstained.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Answers(pub Vec<Option<Analysis>>);
-
-impl Answers {
-    /// Keeps what the stacker reads: tags, and confidences coarse enough to pack well.
-    pub fn for_stacking(answers: impl IntoIterator<Item = Option<Analysis>>) -> Self {
-        let coarse = |p: &f32| 1.0 - f32::from_bits((1.0 - p).max(1e-3).to_bits() & 0xFFF0_0000);
-        let trim = |Analysis { tags, confidences, .. }| Analysis {
-            tags,
-            confidences: confidences.iter().map(coarse).collect(),
-            ..Analysis::default()
-        };
-        Self(answers.into_iter().map(|answer| answer.map(trim)).collect())
-    }
-
-    /// Puts the answers for each fold back in the treebank's order.
-    pub fn join(folds: &[Vec<usize>], parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut all = vec![None; folds.iter().map(Vec::len).sum()];
-        for (fold, part) in folds.iter().zip(parts) {
-            fold.iter().zip(part.0).for_each(|(&index, answer)| all[index] = answer);
-        }
-        Self(all)
-    }
-}
-
-// The stacker ignores an answer of the wrong length or with an unknown tag, so there is nothing to refuse.
-impl Stored for Answers {
-    fn check(&self, _tags: usize) -> Result<(), String> {
-        Ok(())
-    }
-}
-
-/// Every worker's held-out answers. A bundle keeps them, so that adding a worker retrains only the stacker.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct HeldOut {
-    /// A hash of the treebank's words and tags.
-    pub treebank: String,
-    pub workers: BTreeMap<String, Answers>,
-}
-
-impl Stored for HeldOut {
-    fn check(&self, _tags: usize) -> Result<(), String> {
-        Ok(())
-    }
-}
 
 impl Training<'_> {
     /// The sentences that each fold holds out: runs of neighbours, since they share rare words.
@@ -109,17 +60,23 @@ impl Training<'_> {
         )
     }
 
-    pub fn held_out(&self, family: &Family, fold: usize, raw: &RawKnowledge) -> Result<Answers, Error> {
+    pub fn held_out(&self, family: &Family, fold: usize, raw: &RawKnowledge) -> Result<Testimony, Error> {
         let depends_on = (self.recipe.section(family), &raw.inputs, self.recipe.folds);
         self.decode(&self.stage(&format!("{} fold {}", family.name, fold + 1), depends_on, |progress| {
             let held = &self.folds()[fold];
             let gold = self.examples(&self.rest(held));
             let model = self.supervised(family, &self.training_data(&gold, &raw.classes, progress), raw)?;
-            Ok(encode(&Answers::for_stacking(answers(
-                &*self.open(family, &model, &raw.classes)?,
-                &self.examples(held),
-            ))))
+            let model = self.open(family, &model, &raw.classes)?;
+            let tags = Answers::for_stacking(answers(&*model, &self.examples(held)));
+            Ok(encode(&Testimony { tags, cuts: self.worker_cuts(&*model, &self.cut_folds()[fold]) }))
         })?)
+    }
+
+    /// Puts what a family's folds said back in the treebank's order.
+    pub fn join_folds(&self, family: &Family, parts: impl IntoIterator<Item = Testimony>) -> Testimony {
+        let (tags, cuts): (Vec<_>, Vec<_>) = parts.into_iter().map(|part| (part.tags.0, part.cuts.0)).unzip();
+        let cuts = if family.can.segment { join(&self.cut_folds(), cuts) } else { Vec::new() };
+        Testimony { tags: Answers(join(&self.folds(), tags)), cuts: Cuts(cuts) }
     }
 
     fn supervised(&self, family: &Family, data: &TrainingData, raw: &RawKnowledge) -> Result<Vec<u8>, Error> {

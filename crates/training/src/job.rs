@@ -176,6 +176,15 @@ impl<'a> Training<'a> {
         self.data.iter().filter(|entry| entry.role == role).map(|entry| entry.sha256.as_str()).collect()
     }
 
+    fn stage_key(&self, depends_on: impl std::fmt::Debug) -> String {
+        inputs((&self.gold_inputs, &self.word_lists_sum, depends_on))
+    }
+
+    /// Whether a stage's result for these inputs is on disk.
+    pub fn has_stage(&self, name: &str, depends_on: impl std::fmt::Debug) -> bool {
+        self.checkpoints.read(name, &self.stage_key(depends_on)).is_some()
+    }
+
     /// Runs a stage, unless its result for the same inputs is on disk.
     pub fn stage(
         &self,
@@ -183,7 +192,7 @@ impl<'a> Training<'a> {
         depends_on: impl std::fmt::Debug,
         work: impl FnOnce(Progress) -> Result<Vec<u8>, Error>,
     ) -> Result<Vec<u8>, Error> {
-        let key = inputs((&self.gold_inputs, &self.word_lists_sum, depends_on));
+        let key = self.stage_key(depends_on);
         if let Some(bytes) = self.checkpoints.read(name, &key) {
             self.report.say(format_args!("{name:28} from a checkpoint"));
             return Ok(bytes);

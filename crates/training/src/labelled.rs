@@ -8,7 +8,7 @@ use tutti_corpus::{
     Encoding, Label, LineReader, Row, TagSet, TaggedWord, fold, write_atomically, write_rows,
 };
 use tutti_model::{Bundle, Example, Role, Stored, encode, files};
-use tutti_pipeline::Sentence;
+use tutti_pipeline::{LEVEL_ONE, Sentence};
 
 use crate::checkpoints::inputs;
 use crate::job::Training;
@@ -119,6 +119,11 @@ fn write_sentence(out: &mut dyn Write, words: &[Labelled]) -> std::io::Result<()
 }
 
 impl Training<'_> {
+    /// Whether the ensemble is to label raw text.
+    pub fn labels_raw(&self) -> bool {
+        self.recipe.compile.label_raw && !self.job.raw.is_empty()
+    }
+
     /// All the model-labelled sentences that the students may learn from.
     pub fn silver(&self, bundle: &Bundle, teacher: &mut dyn Teacher) -> Result<Vec<Example>, Error> {
         let (job, tag_set, manifest) = (self.job, &self.treebank.tag_set, bundle.manifest());
@@ -131,10 +136,12 @@ impl Training<'_> {
 
         // Each stacker names its workers' fingerprints, so these files stand for the whole teacher.
         let has_encoder = manifest.workers.iter().any(|worker| worker.role == Role::Optional);
-        let models =
-            [files::SEGMENTER, files::STACKER, files::ENCODER_STACKER].map(|file| manifest.files.get(file));
+        let level_one = LEVEL_ONE.iter().flat_map(|names| [names.stacker, names.referee, names.cut_stacker]);
+        let models: Vec<_> =
+            level_one.chain([files::SEGMENTER]).map(|file| manifest.files.get(file)).collect();
+        let raw = if self.labels_raw() { &job.raw[..] } else { &[] };
         let identity = inputs((teacher.identity(), has_encoder, models));
-        let (mut text, mut chunks) = (RawText::open(&job.raw, job.encoding)?, Vec::new());
+        let (mut text, mut chunks) = (RawText::open(raw, job.encoding)?, Vec::new());
         while room(&silver) > 0 {
             let mut lines = Vec::new();
             while let Some(line) = if lines.len() < CHUNK_LINES { text.next_line()? } else { None } {
@@ -161,7 +168,7 @@ impl Training<'_> {
                 })
             })?;
         }
-        if !job.raw.is_empty() {
+        if !raw.is_empty() {
             self.report.say(format_args!("raw text: {}", text.counts));
         }
         let cut_short = if room(&silver) == 0 { ", which reaches recipe.raw.max_words" } else { "" };

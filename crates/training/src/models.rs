@@ -81,21 +81,20 @@ pub(crate) fn put_worker(
     let [classes, lists] = [files::CLASSES, files::WORD_LISTS]
         .map(|file| bundle.manifest.files.get(file).map_or("", |entry| &entry.xxh3));
     let fingerprint = checksum(format!("{sum}{classes}{lists}").as_bytes());
-    let (tags, mapping) = Default::default();
     put_entry(
         bundle,
-        WorkerEntry {
-            name,
-            family: family.name.into(),
-            role,
-            file: Some(file),
-            fingerprint,
-            taught: Some(is_taught),
-            can: None,
-            tags,
-            mapping,
-        },
+        WorkerEntry { file: Some(file), fingerprint, taught: Some(is_taught), ..entry(name, family, role) },
     );
+}
+
+/// Keeps a worker's place in the order, for a model that is yet to be taught.
+pub(crate) fn reserve(bundle: &mut BundleWriter, name: String, family: &Family, role: Role) {
+    put_entry(bundle, entry(name, family, role));
+}
+
+fn entry(name: String, family: &Family, role: Role) -> WorkerEntry {
+    let (file, fingerprint, taught, can, tags, mapping) = Default::default();
+    WorkerEntry { name, family: family.name.into(), role, file, fingerprint, taught, can, tags, mapping }
 }
 
 pub(crate) fn put_entry(bundle: &mut BundleWriter, entry: WorkerEntry) {

@@ -5,7 +5,7 @@ use tutti_model::Analysis;
 
 use crate::job::Training;
 
-/// Accuracies in percent, from gold words. A column that dev does not fill has none.
+/// Accuracies in percent, from gold words unless they say otherwise. A column that dev does not fill has none.
 #[derive(Clone)]
 pub struct Score {
     /// The mode or student.
@@ -14,6 +14,10 @@ pub struct Score {
     pub upos: Option<f64>,
     /// Of the treebank's own tags.
     pub xpos: Option<f64>,
+    /// The F1 of its words, from raw text.
+    pub word_f1: Option<f64>,
+    /// The F1 of its words with the treebank's own tags, from raw text.
+    pub raw_xpos: Option<f64>,
     pub(crate) both: f64,
 }
 
@@ -58,6 +62,13 @@ impl Training<'_> {
         };
         let (upos, xpos) =
             (accuracy(&|label| Label::new(&label.upos, "")), accuracy(&|label| Label::new("", &label.xpos)));
-        Some(Score { name: name.into(), upos, xpos, both: accuracy(&Label::clone)? })
+        Some(Score {
+            name: name.into(),
+            upos,
+            xpos,
+            word_f1: None,
+            raw_xpos: None,
+            both: accuracy(&Label::clone)?,
+        })
     }
 }

@@ -9,6 +9,12 @@ use tutti_families::{FAMILIES, Family};
 use tutti_linear::{Learning, LinearRecipe, SegmenterRecipe};
 use tutti_model::{TrainError, Trainer, WordLists};
 
+use crate::bag::MOST_SAMPLES;
+
+/// The keys of `compile.words` that name no family.
+pub(crate) const BAG: &str = "bag";
+pub(crate) const SEGMENTER: &str = "segmenter";
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub seed: u64,
@@ -99,9 +105,17 @@ pub(crate) struct Compile {
     pub students: Vec<Student>,
     /// Whether the bundle keeps the three students that vote.
     pub vote: bool,
-    /// The stacked workers that are replaced by taught ones.
+    /// The families whose stacked worker and members of the bag are replaced by taught ones.
     pub teach: Vec<String>,
     pub teach_segmenter: bool,
+    /// Whether the ensemble labels the raw text. If not, that serves only for clusters and counts.
+    pub label_raw: bool,
+    /// The most model-labelled words that a family, the `segmenter`, or a member of the `bag` reads.
+    pub words: BTreeMap<String, usize>,
+    /// Those that read fewer take theirs evenly from this many of the first words.
+    pub spread_over: usize,
+    /// The share of the treebank that taught workers are not shown, so that they can be weighed on it.
+    pub held_back: f64,
     /// For taught workers, which know words better than a stacker of the treebank alone could.
     pub stacker: LinearRecipe,
     pub linear: LinearRecipe,
@@ -148,6 +162,10 @@ impl Default for Settings {
                 vote: true,
                 teach: Vec::new(),
                 teach_segmenter: false,
+                label_raw: true,
+                words: [(BAG.to_owned(), 300_000)].into(),
+                spread_over: 0,
+                held_back: 0.1,
                 stacker: LinearRecipe {
                     window: 1,
                     lexicon: false,
@@ -206,12 +224,16 @@ impl Settings {
         if ![&self.workers, &self.bag.members, &self.compile.teach].iter().all(is_plain) {
             return Err(format!("the families are {}, each at most once", usual.join(", ")));
         }
+        if !self.compile.words.keys().all(|name| usual.contains(name) || name == BAG || name == SEGMENTER) {
+            return Err(format!("compile.words is for {}, {SEGMENTER} and {BAG}", usual.join(", ")));
+        }
         let rules = [
+            ((0.0..=0.5).contains(&self.compile.held_back), "compile.held_back must be from 0 to 0.5"),
             ((2..=20).contains(&self.folds), "folds must be from 2 to 20"),
             (!self.workers.is_empty(), "workers must name at least one family"),
             ((0.0..1.0).contains(&self.worker_dropout), "worker_dropout must be from 0 to below 1"),
             (self.word_lists.len() <= WordLists::LIMIT, "word_lists must name at most 8 files"),
-            (self.bag.samples <= 99, "bag.samples must be at most 99"),
+            (self.bag.samples <= MOST_SAMPLES, "bag.samples must be at most 99"),
             (
                 self.raw.exchange_classes.max(self.raw.brown_classes) <= 4096,
                 "a clustering has at most 4096 classes",

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use tutti_model::{Bundle, Role, WorkerEntry};
+use tutti_model::{Bundle, Role, Tagger, WorkerEntry};
 use tutti_pipeline::{Batch, Crew, Mode, Pipeline, Plan, Sentence, UserWords};
 
 use crate::{Error, Labelled, TrainingJob};
@@ -35,7 +35,9 @@ impl<'a> LocalTeacher<'a> {
         let crew = Crew::new(pipeline.roster());
         let options = tutti_pipeline::Options { with: self.job.with.clone(), ..Mode::Stack.into() };
         let plan = Plan::new(pipeline, options, UserWords::default(), &|entry| self.job.is_on(entry))?;
-        plan.workers().try_for_each(|worker| self.job.hire(&crew, bundle, worker))?;
+        plan.workers().try_for_each(|worker| {
+            crew.hire(worker, || self.job.load(bundle, &bundle.manifest().workers[worker]))
+        })?;
         Ok((plan, crew))
     }
 }
@@ -64,12 +66,11 @@ impl TrainingJob {
         entry.role != Role::Optional || self.with.contains(&entry.name)
     }
 
-    /// Loads one of the bundle's workers into the crew.
-    pub(crate) fn hire(&self, crew: &Crew, bundle: &Bundle, worker: usize) -> Result<(), Error> {
-        let entry = &bundle.manifest().workers[worker];
-        crew.hire(worker, || match self.external(entry) {
+    /// Makes one of the bundle's workers ready to answer.
+    pub(crate) fn load(&self, bundle: &Bundle, entry: &WorkerEntry) -> Result<Box<dyn Tagger>, Error> {
+        match self.external(entry) {
             Some(external) => Ok(external.open(bundle)?),
             None => Ok(tutti_families::load(bundle, entry)?),
-        })
+        }
     }
 }

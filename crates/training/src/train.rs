@@ -4,9 +4,9 @@ use tutti_families::Family;
 use tutti_model::{Bundle, BundleWriter, Manifest, Role, Usage, Vocabulary, checksum, encode, files};
 
 use crate::bag::member_name;
-use crate::folds::{Answers, HeldOut};
+use crate::evidence::{Answers, Cuts, Evidence, Testimony};
 use crate::job::{Training, side_by_side};
-use crate::models::{Trained, put_entry, put_worker};
+use crate::models::{Trained, put_entry, put_worker, reserve};
 use crate::raw_stages::RawKnowledge;
 use crate::settings::{families, family_of_fast};
 use crate::{Error, Summary, Teacher, TrainingJob};
@@ -18,29 +18,31 @@ pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher
     let run = Training::start(job, from.map(|old| (old, &old.manifest().recipe)))?;
     // First, because these need a download, which may fail.
     let learnt = optional.iter().map(|family| run.optional_worker(family)).collect::<Result<Vec<_>, _>>()?;
-    let (mut bundle, mut held_out, classes) = match from {
-        Some(old) => (run.continue_from(old)?, old.load(files::HELD_OUT)?, old.classes()?),
+    let ((mut bundle, mut evidence), classes) = match from {
+        Some(old) => (run.continue_from(old)?, old.classes()?),
         None => {
             let raw = run.raw_knowledge()?;
-            let (bundle, held_out) = run.own_workers(&raw)?;
-            (bundle, held_out, raw.classes)
+            (run.own_workers(&raw)?, raw.classes)
         }
     };
     bundle.put(files::USAGE, encode(&Usage::of(&run.treebank.examples)));
     run.record(&mut bundle, &["meanings"]);
-    run.put_externals(&mut bundle, &mut held_out)?;
-    for (family, (model, answers)) in optional.into_iter().zip(learnt) {
+    run.put_externals(&mut bundle, &mut evidence)?;
+    for (family, (model, testimony)) in optional.into_iter().zip(learnt) {
         put_worker(&mut bundle, Trained::of(family, Role::Optional, model));
-        held_out.workers.insert(family.name.into(), answers);
+        evidence.enter(family.name, testimony);
         run.record(&mut bundle, &[family.name]);
     }
-    run.put_stackers(&mut bundle, &held_out, &classes)?;
 
     let mut students = Vec::new();
-    if run.recipe.compile.enabled && !(job.raw.is_empty() && job.labelled.is_empty()) {
+    if run.will_compile() {
+        if run.labels_raw() {
+            run.put_stackers(&mut bundle, &mut evidence, &classes)?;
+        }
         let (_folder, taught_by) = run.draft(&bundle)?;
-        students = run.compile(&taught_by, &mut bundle, teacher)?;
+        students = run.compile(&taught_by, &mut bundle, &mut evidence, teacher)?;
     }
+    run.put_stackers(&mut bundle, &mut evidence, &classes)?;
     run.finish(bundle, students, from)
 }
 
@@ -53,10 +55,16 @@ enum Task {
 
 enum Outcome {
     Model(Vec<u8>),
-    Answers(Answers),
+    Testimony(Testimony),
+    /// The model is yet to be taught, and nothing asks it before then.
+    Later,
 }
 
 impl Training<'_> {
+    fn will_compile(&self) -> bool {
+        self.recipe.compile.enabled && (self.labels_raw() || !self.job.labelled.is_empty())
+    }
+
     fn treebank_hash(&self) -> String {
         let labelled: Vec<_> =
             self.treebank.examples.iter().map(|example| (&example.words, &example.tags)).collect();
@@ -64,8 +72,9 @@ impl Training<'_> {
     }
 
     /// A copy of a bundle, once it is known to come from this treebank.
-    pub fn continue_from(&self, old: &Bundle) -> Result<BundleWriter, Error> {
-        if old.load::<HeldOut>(files::HELD_OUT)?.treebank != self.treebank_hash() {
+    pub fn continue_from(&self, old: &Bundle) -> Result<(BundleWriter, Evidence), Error> {
+        let mut evidence = Evidence::load(old)?;
+        if evidence.tags.treebank != self.treebank_hash() {
             let used = old
                 .manifest()
                 .data
@@ -85,10 +94,11 @@ impl Training<'_> {
         manifest.credits.extend(
             self.recipe.credits.iter().filter(|line| !old.manifest().credits.contains(line)).cloned(),
         );
-        Ok(bundle)
+        self.match_untagged(&mut evidence);
+        Ok((bundle, evidence))
     }
 
-    fn own_workers(&self, raw: &RawKnowledge) -> Result<(BundleWriter, HeldOut), Error> {
+    fn own_workers(&self, raw: &RawKnowledge) -> Result<(BundleWriter, Evidence), Error> {
         let (recipe, folds) = (&self.recipe, self.folds());
         let (workers, members) = (self.trainable(&recipe.workers), self.trainable(&recipe.bag.members));
         for family in families(&recipe.workers).iter().filter(|family| !workers.contains(family)) {
@@ -106,10 +116,13 @@ impl Training<'_> {
                 .rev()
                 .flat_map(|&family| (0..folds.len()).map(move |fold| Task::Fold(family, fold))),
         );
+        let is_taught = |family: &Family| self.will_compile() && self.is_to_be_taught(family);
         let outcomes = side_by_side(&tasks, |&task| match task {
+            Task::Worker(family) if is_taught(family) && !self.labels_raw() => Ok(Outcome::Later),
+            Task::Member(family, _) if is_taught(family) => Ok(Outcome::Later),
             Task::Worker(family) => self.worker(family, raw).map(Outcome::Model),
             Task::Member(family, sample) => self.bag_member(sample, family, raw).map(Outcome::Model),
-            Task::Fold(family, fold) => self.held_out(family, fold, raw).map(Outcome::Answers),
+            Task::Fold(family, fold) => self.held_out(family, fold, raw).map(Outcome::Testimony),
         })?;
 
         let mut bundle = BundleWriter::new(Manifest {
@@ -129,7 +142,9 @@ impl Training<'_> {
         if !workers.contains(&family_of_fast()) {
             bundle.put(files::FAST, self.worker(family_of_fast(), raw)?);
         }
-        let mut held_out = HeldOut { treebank: self.treebank_hash(), workers: Default::default() };
+        let mut evidence = Evidence::default();
+        evidence.tags.treebank = self.treebank_hash();
+        self.match_untagged(&mut evidence);
         let mut parts = Vec::new();
         for outcome in tasks.into_iter().zip(outcomes) {
             match outcome {
@@ -148,19 +163,22 @@ impl Training<'_> {
                     }
                     put_worker(&mut bundle, Trained::of(family, Role::Stack, model));
                 }
-                (_, Outcome::Answers(answers)) => parts.push(answers),
+                (Task::Member(family, sample), Outcome::Later) => {
+                    reserve(&mut bundle, member_name(sample, family), family, Role::Bag);
+                }
+                (Task::Worker(family) | Task::Fold(family, _), Outcome::Later) => {
+                    reserve(&mut bundle, family.name.into(), family, Role::Stack);
+                }
+                (_, Outcome::Testimony(testimony)) => parts.push(testimony),
             }
         }
         for &family in &workers {
-            held_out.workers.insert(
-                family.name.into(),
-                Answers::join(&folds, parts.split_off(parts.len() - folds.len())),
-            );
+            evidence.enter(family.name, self.join_folds(family, parts.split_off(parts.len() - folds.len())));
         }
-        Ok((bundle, held_out))
+        Ok((bundle, evidence))
     }
 
-    fn put_externals(&self, bundle: &mut BundleWriter, held_out: &mut HeldOut) -> Result<(), Error> {
+    fn put_externals(&self, bundle: &mut BundleWriter, evidence: &mut Evidence) -> Result<(), Error> {
         for external in &self.job.externals {
             let name = external.name();
             if bundle.manifest.worker(name).is_some_and(|worker| !worker.is_external()) {
@@ -174,7 +192,13 @@ impl Training<'_> {
             if let (Some(file), Some(model)) = (&learned.entry.file, learned.model) {
                 bundle.put(file, model);
             }
-            held_out.workers.insert(name.to_owned(), Answers::for_stacking(learned.held_out));
+            evidence.enter(
+                name,
+                Testimony {
+                    tags: Answers::for_stacking(learned.held_out),
+                    cuts: Cuts::for_stacking(learned.cuts),
+                },
+            );
             put_entry(bundle, learned.entry);
         }
         Ok(())

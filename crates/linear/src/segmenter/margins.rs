@@ -21,6 +21,11 @@ fn moves() -> impl Iterator<Item = (usize, usize)> {
 }
 
 impl Margins {
+    /// Those that were found last.
+    pub fn last(&self) -> &[i32] {
+        &self.margins
+    }
+
     /// For each character, by how much the best cutting that begins a word there beats the best that does not.
     /// Where a ruling leaves no choice, that is the most or the least that an `i32` holds.
     pub fn find(&mut self, scores: &Scores, cuts: &[Cut], weights: &Weights) -> &[i32] {

@@ -1,5 +1,7 @@
 //! Cuts sentence after sentence with the same buffers.
 
+mod confidence;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -44,6 +46,8 @@ pub struct SegmentSession {
     evidence: Vec<(usize, Evidence)>,
     matches: Matches,
     margins: Margins,
+    /// Whether the margins of every text are wanted.
+    keeps_margins: bool,
     scorer: Scorer,
     ends: Vec<u8>,
     /// Room for as many words as a text has characters.
@@ -68,6 +72,7 @@ impl SegmentSession {
             evidence: Vec::new(),
             matches: Matches::default(),
             margins: Margins::default(),
+            keeps_margins: false,
             scorer: Scorer::new(),
             ends: Vec::new(),
             found: Vec::new(),
@@ -100,6 +105,9 @@ impl SegmentSession {
                 best_word_ends(scores, cuts, moves, ends);
                 evidence.break_banned(margins, ends);
             } else {
+                if self.keeps_margins {
+                    self.margins.find(scores, cuts, &self.weights);
+                }
                 best_word_ends(scores, cuts, moves, ends);
             }
             // Written without a branch, because word ends cannot be predicted.

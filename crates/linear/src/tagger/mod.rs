@@ -24,7 +24,7 @@ pub use session::TagSession;
 pub use training::Votes;
 use tutti_corpus::TagId;
 use tutti_model::{Bundle, BundleError, Stored, WordClasses, WordLists};
-pub use votes::Stacked;
+pub use votes::{Stacked, tags_by_character};
 use words::Knowledge;
 
 use crate::Learning;

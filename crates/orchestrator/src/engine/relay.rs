@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use futures::future::try_join_all;
 use tokio::time::Instant;
-use tutti_pipeline::{Batch, Plan, Question, Sentence};
+use tutti_pipeline::{Asked, Batch, Plan, Question, Sentence, Vote};
 use tutti_protocol::v1;
 
 use super::Engine;
@@ -38,7 +38,7 @@ impl Relay<'_> {
             (question, batch) =
                 self.engine.compute(self.bytes, move || (batch.next_question(), batch)).await?;
             match question {
-                Some(Question::Cut { worker, is_vital }) => self.cut(&mut batch, worker, is_vital).await?,
+                Some(Question::Cut { workers, is_vital }) => self.cut(&mut batch, &workers, is_vital).await?,
                 Some(Question::Tag { workers, structure, is_vital }) => {
                     self.tag(&mut batch, &workers, structure, is_vital).await?;
                 }
@@ -57,25 +57,36 @@ impl Relay<'_> {
         Ok(v1::TagReply { sentences, bundle, ..self.reply })
     }
 
-    async fn cut(&mut self, batch: &mut Batch, worker: usize, is_vital: bool) -> Result<(), Error> {
-        let generation = self.generation.clone();
-        let Some(post) = generation.post(worker).filter(|post| post.pool.may_segment(post.member)) else {
-            return Ok(());
-        };
-        let mut errand = self.errand(is_vital);
+    async fn cut(&mut self, batch: &mut Batch, workers: &[usize], is_vital: bool) -> Result<(), Error> {
+        let (generation, mut errand) = (self.generation.clone(), self.errand(is_vital));
         if errand.patience.is_none() {
             // Half of the time is left for tagging.
             errand.deadline -= self.cutoff.saturating_duration_since(Instant::now()) / 2;
         }
-        let (texts, started) = (batch.texts().map(str::to_owned).collect(), Instant::now());
-        let (cuts, model_seconds, failure) = post.pool.segment(post.member, texts, &errand).await;
-        if let Some(failure) = failure {
-            forgive(&errand, &post.name, &failure)?;
-            self.note_missing(&post.name, &failure);
-        } else {
-            self.note_time(&post.name, started.elapsed().as_secs_f64(), model_seconds);
+        let (errand, started) = (&errand, Instant::now());
+        let posts = workers.iter().filter_map(|&worker| Some((worker, generation.post(worker)?)));
+        let mut calls = Vec::new();
+        for (worker, post) in posts.filter(|(_, post)| post.pool.may_segment(post.member)) {
+            let texts = batch.texts().map(str::to_owned).collect();
+            calls.push(async move {
+                let (cuts, model_seconds, failure) = post.pool.segment(post.member, texts, errand).await;
+                failure.as_ref().map_or(Ok(()), |failure| forgive(errand, &post.name, failure))?;
+                Ok::<_, Error>((
+                    worker,
+                    post,
+                    cuts,
+                    failure,
+                    [started.elapsed().as_secs_f64(), model_seconds],
+                ))
+            });
         }
-        batch.take_cuts(cuts);
+        for (worker, post, cuts, failure, [seconds, model_seconds]) in try_join_all(calls).await? {
+            match &failure {
+                Some(failure) => self.note_missing(&post.name, failure),
+                None => self.note_time(&post.name, seconds, model_seconds),
+            }
+            batch.take_cuts(worker, cuts);
+        }
         Ok(())
     }
 
@@ -95,11 +106,7 @@ impl Relay<'_> {
             let Some(&(first, _)) = asked.first() else { continue };
             let questions: Vec<_> = batch
                 .queries(first)
-                .map(|(sentence, given)| fleet::Question {
-                    text: &sentence.text,
-                    words: &sentence.words,
-                    given,
-                })
+                .map(|Asked { text, words, given }| fleet::Question { text, words, given })
                 .collect();
             let members: Vec<_> = asked.iter().map(|(_, post)| post.member).collect();
             calls.push(async move {
@@ -158,7 +165,12 @@ fn count_agreement(sentence: &Sentence, generation: &Generation) {
         let agreed =
             vote.ballots.iter().zip(&sentence.analysis.tags).filter(|&(&ballot, &tag)| ballot == Some(tag));
         post.meters.abstentions.increment(vote.answer.is_err().into());
-        post.meters.words.increment(vote.ballots.len() as u64);
+        post.meters.words.increment(asked_words(sentence, vote) as u64);
         post.meters.agreed.increment(agreed.count() as u64);
     }
+}
+
+/// In mode `auto` a worker has ballots only where it was asked.
+fn asked_words(sentence: &Sentence, vote: &Vote) -> usize {
+    if sentence.escalated { vote.ballots.iter().flatten().count() } else { vote.ballots.len() }
 }
