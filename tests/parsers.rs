@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
+use serde_json::Value;
 use tempfile::TempDir;
 
 const GUIDE: &str = include_str!("../docs/parsers.md");
@@ -62,6 +63,7 @@ fn blocks(language: &str) -> Vec<String> {
 #[test]
 fn the_guide_shows_the_shipped_entry() {
     assert!(include_str!("../parsers/udpipe.toml").ends_with(&blocks("toml")[0]));
+    assert!(blocks("toml").iter().any(|block| include_str!("../parsers/jieba.toml").ends_with(block)));
 }
 
 #[test]
@@ -102,4 +104,78 @@ fn the_berkeley_entry_trains_tags_and_parses_with_a_stand_in() {
     let stacked = ask(r"學生 UNPARSABLE\n\n老師 喜歡 茶\n", "tag");
     assert!(stacked.starts_with("學生/NN UNPARSABLE/"), "{stacked}");
     assert!(stacked.ends_with("\n老師/NN 喜歡/VV 茶/NN\n"), "{stacked}");
+}
+
+/// It knows every sentence, but in a standard of its own, which joins 的 to the word before.
+const SEGMENTER: &str = r#"
+[recipe]
+workers = ["linear"]
+folds = 3
+bag.samples = 0
+
+[[external]]
+name = "knowing"
+command = ["sh", "-c", """
+while read -r line; do
+    { grep -m 1 "^$line:" "$1" || echo "$line"; } | sed 's/.*://; s/ 的/的/g'
+done""", "sh", "{here}/key"]
+input = "text"
+output = "words"
+answers_at_end = false
+"#;
+
+/// Words of random characters, whose ends nothing in the text gives away; and some 的.
+fn random_sentences(count: usize) -> Vec<Vec<String>> {
+    let mut state = 14_u64;
+    let mut below = |limit: u32| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as u32 % limit
+    };
+    let letters: Vec<char> = "山水火木金土日月天地人口手足心田石米竹牛羊犬花草虫雨雪江河海".chars().collect();
+    let mut word = |place: usize| match below(4) {
+        0 if place % 2 == 1 => "的".to_owned(),
+        _ => (0..=below(3)).map(|_| letters[below(letters.len() as u32) as usize]).collect(),
+    };
+    (0..count).map(|_| (0..8).map(&mut word).collect()).collect()
+}
+
+#[test]
+fn the_stacker_learns_how_far_to_follow_an_external_segmenter() {
+    let (desk, sentences) = (Desk::new(Path::new("stand-in")), random_sentences(240));
+    let write = |name: &str, text: String| fs::write(desk.folder.path().join(name), text).unwrap();
+    let tagged = |words: &Vec<String>| {
+        let items = words.iter().map(|word| format!("{word}/{}", if word == "的" { "DEC" } else { "NN" }));
+        items.collect::<Vec<_>>().join(" ") + "\n"
+    };
+    write("train.txt", sentences[..200].iter().map(tagged).collect());
+    write("dev.txt", sentences[200..].iter().map(tagged).collect());
+    write("key", sentences.iter().map(|words| format!("{}:{}\n", words.concat(), words.join(" "))).collect());
+    write("tutti.toml", SEGMENTER.into());
+    desk.run("tutti train train.txt --config tutti.toml --out new");
+
+    let compare = "tutti compare dev.txt --model new --config tutti.toml --mode fast,worker:knowing,stack";
+    let report: Value = serde_json::from_str(&desk.run(&format!("{compare} --output json"))).unwrap();
+    let f1 = |row: &Value| row["segmentation_f1"].as_f64().unwrap();
+    let [fast, alone, stack] = [0, 1, 2].map(|mode| f1(&report["modes"][mode]));
+    assert!(fast < 60.0 && (70.0..90.0).contains(&alone) && stack > 97.0, "{fast} {alone} {stack}");
+
+    let named = |list: &Value, key: &str| {
+        list.as_array().unwrap().iter().find(|row| row[key] == "knowing").unwrap().clone()
+    };
+    let without = &named(&report["left_out"], "worker")["raw_text"];
+    assert!(
+        f1(without) < 60.0
+            && without["p"].as_f64() < Some(0.001)
+            && without["time_share"].as_f64() > Some(0.0)
+    );
+    let cuts = named(&report["cuts"][0]["segmenters"], "name");
+    assert!(
+        (f1(&cuts) - alone).abs() < 1e-9 && cuts["only_mode"].as_u64() > cuts["only_it"].as_u64(),
+        "{cuts}"
+    );
+    let worker = named(&report["workers"], "name");
+    assert!(
+        worker["segments"] == true && worker["gives_tags"] == false && worker["trained_on"] == "elsewhere"
+    );
+    assert!(desk.run(compare).contains("Cuts in stack"));
 }

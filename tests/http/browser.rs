@@ -118,7 +118,9 @@ impl Browser {
             "Tab" => (9, ""),
             "Enter" => (13, "\r"),
             " " => (32, " "),
+            "Escape" => (27, ""),
             "ArrowRight" => (39, ""),
+            "ArrowDown" => (40, ""),
             _ => panic!("no code for the key {key}"),
         };
         for kind in ["keyDown", "keyUp"] {

@@ -42,6 +42,30 @@ fn offsets_slice_the_text_and_options_reach_the_engine() {
 }
 
 #[test]
+fn cuts_and_stretches_are_counted_as_the_tokens_are() {
+    let server = Server::start(&["--mode=stack", "--mode=auto"]);
+    let text = " 𠮷他們在北京。\n學生喜歡 tea 和茶。";
+    let ask = |options| server.tag(json!({ "text": text, "options": options })).json()["sentences"][1].take();
+    let sentence = ask(json!({ "votes": true }));
+    let workers = server.get("/v1/describe").json()["workers"].take();
+    let cutters = workers.as_array().unwrap().iter().filter(|worker| worker["segments"] == true);
+    let names: Vec<_> =
+        [""].into_iter().chain(cutters.map(|worker| worker["name"].as_str().unwrap())).collect();
+    assert_eq!(column(&sentence["cuts"], "worker"), names);
+    for cuts in sentence["cuts"].as_array().unwrap() {
+        let [ends, bytes] = ["ends", "byte_ends"]
+            .map(|field| serde_json::from_value::<Vec<usize>>(cuts[field].clone()).unwrap());
+        assert_eq!(ends, Vec::from_iter(bytes.iter().map(|&end| text[..end].chars().count())));
+        assert_eq!(bytes.last(), Some(&text.len()));
+    }
+    assert_eq!(ask(json!({}))["cuts"], json!([]));
+
+    assert_eq!(ask(json!({ "mode": "auto", "threshold": 0 }))["sent_on"], json!([]));
+    let all = ask(json!({ "mode": "auto", "threshold": 1 }));
+    assert_eq!(all["sent_on"], json!([{ "start": 0, "end": all["tokens"].as_array().unwrap().len() }]));
+}
+
+#[test]
 fn bad_and_large_requests_are_refused_with_their_cause() {
     let server = with_limits("max_text_bytes = 100\nmax_message_bytes = 2000", &["--mode=fast"]);
     let refused = |body: &[u8], status, cause| {
@@ -116,7 +140,7 @@ fn the_openapi_file_has_every_field_of_every_message() {
         )*};
     }
     compare!(TagRequest InputSentence Options DictionaryEntry TagReply MissingWorker WorkerTime Sentence);
-    compare!(Token Vote DescribeReply WorkerInfo Label Arc TreeNode);
+    compare!(Token Vote DescribeReply WorkerInfo Label Arc TreeNode Cuts Stretch);
 }
 
 #[test]

@@ -10,6 +10,8 @@ use crate::client::{Server, column};
 use crate::common;
 
 const TEXT: &str = "他們在北京買的小說已經寄到了<script>document.title='run'</script><img src=x>";
+/// Of the first line's rows of tags.
+const ROW_NAMES: &str = ".grid:first-child [data-name] th span";
 
 #[test]
 fn the_page_works_by_keyboard_on_a_narrow_screen() {
@@ -22,7 +24,10 @@ fn the_page_works_by_keyboard_on_a_narrow_screen() {
     sign_in(&mut browser);
     type_markup(&mut browser, &server);
     switch_a_worker_off(&mut browser, &server);
+    ask_for_help(&mut browser);
     drop_gold_files(&mut browser, &server);
+    follow_a_disagreement(&mut browser);
+    check_parts(&mut browser);
     check_mcnemar(&mut browser);
 
     assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true);
@@ -35,7 +40,7 @@ fn the_page_works_on_a_server_that_runs_only_fast() {
     let server = Server::start(&["--mode=fast"]);
     browser.call("Page.navigate", json!({ "url": format!("http://{}/", server.address()) }));
     browser.wait_for("#status", "in dispute");
-    assert_eq!(browser.texts(".grid th[scope=row] span"), ["fast"]);
+    assert_eq!(browser.texts(ROW_NAMES), ["fast"]);
     let text = browser.evaluate("document.getElementById('text').value");
     let reply = server.tag(json!({ "text": text, "options": { "mode": "fast" } })).json();
     assert_eq!(row(&mut browser, "fast"), column(&reply["sentences"][0]["tokens"], "xpos"));
@@ -54,14 +59,30 @@ fn row(browser: &mut Browser, name: &str) -> Vec<String> {
     browser.texts(&format!("[data-name={name}] .tag"))
 }
 
+fn tags_of_shown_words(browser: &mut Browser, server: &Server, options: Value, tags: &str) -> Vec<String> {
+    let words = browser.texts(".grid thead th");
+    let reply = ask(server, json!({ "sentences": [{ "words": words }], "options": options }));
+    column(&reply["sentences"][0]["tokens"], tags).into_iter().map(String::from).collect()
+}
+
 fn sign_in(browser: &mut Browser) {
     browser.wait_for("#status", "token is missing");
     browser.insert("secret");
     browser.press("Enter");
     browser.wait_for("#status", "in dispute");
+    let workers = browser.texts("#workers label");
+    assert!(
+        ["linear", "dep", "hmm", "pcfg"].iter().all(|&name| workers.contains(&name.into())),
+        "{workers:?}"
+    );
     assert_eq!(
-        browser.texts(".grid th[scope=row] span"),
-        ["linear", "dep", "hmm", "pcfg", "stack", "vote", "bag"]
+        browser.texts(ROW_NAMES),
+        [workers, ["stack", "vote", "bag", "fast"].map(String::from).into()].concat()
+    );
+    let lines = browser.texts("#gold-match li");
+    assert!(
+        lines[0].contains("on the treebank, and taught") && lines[1].contains("on a sample"),
+        "{lines:?}"
     );
     assert_eq!(browser.texts("article figcaption"), ["Dependencies from dep", "Phrases from pcfg"]);
 }
@@ -69,17 +90,29 @@ fn sign_in(browser: &mut Browser) {
 fn type_markup(browser: &mut Browser, server: &Server) {
     browser.evaluate("document.activeElement.select()");
     browser.insert(TEXT);
-    browser.wait_for(".grid thead", "<script>");
+    browser.wait_for(".grid thead", "他們");
     assert_eq!(browser.texts(".grid thead th").concat(), TEXT.replace(' ', ""));
     assert_eq!(browser.texts("main script, main img").len(), 0);
     assert_eq!(browser.evaluate("document.title"), "tutti");
 
-    for mode in ["stack", "vote", "bag"] {
-        let reply = ask(server, json!({ "text": TEXT, "options": { "mode": mode } }));
-        assert_eq!(row(browser, mode), column(&reply["sentences"][0]["tokens"], "xpos"), "{mode}");
+    let is_wrapped =
+        "[...document.querySelectorAll('.lines')].every((box) => box.scrollWidth <= box.clientWidth)";
+    assert!(browser.texts(".grid").len() > 1 && browser.evaluate(is_wrapped) == true);
+
+    let reply = ask(server, json!({ "text": TEXT, "options": { "votes": true } }));
+    assert_eq!(row(browser, "stack"), column(&reply["sentences"][0]["tokens"], "xpos"));
+    for mode in ["vote", "bag", "fast"] {
+        assert_eq!(
+            row(browser, mode),
+            tags_of_shown_words(browser, server, json!({ "mode": mode }), "xpos"),
+            "{mode}"
+        );
     }
+    let segmenters = column(&reply["sentences"][0]["cuts"], "worker").into_iter();
+    let names: Vec<_> = segmenters.map(|name| if name.is_empty() { "fast" } else { name }).collect();
+    assert_eq!(browser.texts(".grid:first-child [data-cuts] th span"), names);
     let stacked = row(browser, "stack");
-    for name in ["linear", "hmm", "pcfg", "dep", "vote", "bag"] {
+    for name in ["linear", "hmm", "pcfg", "dep", "vote", "bag", "fast"] {
         let differing = row(browser, name).into_iter().zip(&stacked).filter(|(tag, stacked)| tag != *stacked);
         assert_eq!(
             browser.texts(&format!("[data-name={name}] mark")),
@@ -93,16 +126,68 @@ fn switch_a_worker_off(browser: &mut Browser, server: &Server) {
     browser.press("Tab");
     browser.press(" ");
     browser.wait_for("[data-name=linear]", "switched off");
-    // Past the other three switches, to the choice of tags.
-    for key in ["Tab", "Tab", "Tab", "Tab", "ArrowRight"] {
-        browser.press(key);
+    // Past the other switches, to the choice of tags.
+    for _ in browser.texts("#workers label") {
+        browser.press("Tab");
     }
-    for mode in ["stack", "vote"] {
-        let reply = ask(server, json!({ "text": TEXT, "options": { "mode": mode, "without": ["linear"] } }));
-        assert_eq!(row(browser, mode), column(&reply["sentences"][0]["tokens"], "upos"), "{mode}");
-    }
+    browser.press("ArrowRight");
+    let reply = ask(server, json!({ "text": TEXT, "options": { "without": ["linear"] } }));
+    assert_eq!(row(browser, "stack"), column(&reply["sentences"][0]["tokens"], "upos"));
+    let options = json!({ "mode": "vote", "without": ["linear"] });
+    assert_eq!(row(browser, "vote"), tags_of_shown_words(browser, server, options, "upos"));
     browser.press("Tab");
     assert_eq!(browser.evaluate("document.activeElement.ariaLabel"), "Tags of sentence 1");
+}
+
+fn ask_for_help(browser: &mut Browser) {
+    let tip = |browser: &mut Browser| browser.texts("#tip:not([hidden])").concat();
+    for _ in 0..browser.texts(".grid:first-child tbody tr").len() {
+        browser.press("ArrowDown");
+    }
+    assert!(tip(browser).starts_with("One small model"), "{}", tip(browser));
+    browser.press("ArrowRight");
+    assert!(tip(browser).starts_with(&format!("{}+", row(browser, "fast")[0])), "{}", tip(browser));
+    browser.press("Escape");
+    assert_eq!(tip(browser), "");
+
+    let place = browser.evaluate(
+        "{ const name = document.querySelector('[data-name=hmm] th'); name.scrollIntoView();
+           const { x, y } = name.getBoundingClientRect(); [x + 5, y + 5] }",
+    );
+    browser.call("Input.dispatchMouseEvent", json!({ "type": "mouseMoved", "x": place[0], "y": place[1] }));
+    browser.wait_for("#tip", "It tags words. Trained on the treebank");
+}
+
+fn follow_a_disagreement(browser: &mut Browser) {
+    browser.evaluate("document.getElementById('gold-sample').click()");
+    browser.wait_for("#gold-status", "Finished sample.conllu");
+    let [number, _, gold, stack, bag] = &browser.texts("#disagreement-rows tr:first-child td")[..] else {
+        panic!("no disagreement is listed")
+    };
+    let word = browser.texts("#disagreement-rows tr:first-child b").concat();
+    assert_ne!(stack, bag);
+    browser.evaluate("document.querySelector('#disagreement-rows a').focus()");
+    browser.press("Enter");
+    browser.wait_for("#status", &format!("Sentence {number} of the gold file"));
+    let place = browser.texts(".grid thead th").iter().position(|form| *form == word).unwrap();
+    assert_eq!(
+        ["gold", "stack", "bag"].map(|name| row(browser, name).remove(place)).each_ref(),
+        [gold, stack, bag]
+    );
+}
+
+fn check_parts(browser: &mut Browser) {
+    // The tokens are 𠮷 | 大学 | 生 | a | b, ten code points into their text.
+    let sentence = json!({ "text": "𠮷大学生 a b", "start": 10, "tokens": ([11, 13, 14, 16, 18].map(|end| json!({ "end": end }))) });
+    let cuts = json!({ "ends": [11, 12, 15, 16, 17, 18], "confidences": [], "tags": [] });
+    let parts = browser.evaluate(&format!(
+        "import('./page/cuts.js').then((it) => it.parts({sentence}, {cuts}).map(
+            ({{ from, to, words, differ }}) => [from, to, words.map((word) => word.form).join('|'), differ]))"
+    ));
+    assert_eq!(
+        parts,
+        json!([[0, 1, "𠮷", false], [1, 3, "大|学生", true], [3, 4, "a", false], [4, 5, "b", false]])
+    );
 }
 
 fn drop_file(browser: &mut Browser, path: &Path) {
