@@ -81,7 +81,7 @@ fn sign_in(browser: &mut Browser) {
     );
     let lines = browser.texts("#gold-match li");
     assert!(
-        lines[0].contains("on the treebank, and taught") && lines[1].contains("on a sample"),
+        lines[0].contains("on the treebank, not taught") && lines[1].contains("on a sample"),
         "{lines:?}"
     );
     assert_eq!(browser.texts("article figcaption"), ["Dependencies from dep", "Phrases from pcfg"]);

@@ -25,10 +25,10 @@ export function describeMatch() {
   const alike = (workers) => [...Map.groupBy(workers, training)];
   const members = server.description.workers.filter(({ role }) => role === "bag");
   const sides = {
-    stack: alike(voters()).map(([source, workers]) => `${workers.map(({ name }) => name).join(", ")} on ${source}`),
-    bag: alike(members).map(([source, workers]) => `${count(workers.length, "member")}, each on ${source}`),
+    stack: alike(voters()).map(([source, workers]) => `${workers.map(({ name }) => name).join(", ")} (trained on ${source})`),
+    bag: alike(members).map(([source, workers]) => `${count(workers.length, "member")} (each trained on ${source})`),
   };
-  const side = (mode) => html("li", {}, html("b", {}, mode), ` trained ${sides[mode].join("; ")}.`);
+  const side = (mode) => html("li", {}, html("b", {}, mode), ` asks ${sides[mode].join(" and ")}.`);
   byId("gold-match").replaceChildren(...(MODES.every(serves) ? [...MODES.map(side), html("li", {}, TAUGHT)] : []));
 }
 
