@@ -27,7 +27,7 @@ fn offsets_slice_the_text_and_options_reach_the_engine() {
         let tokens = sentence["tokens"].as_array().unwrap();
         assert_eq!(
             BTreeSet::from_iter(column(&sentence["votes"], "worker")),
-            ["dep", "linear", "pcfg"].into()
+            ["dep", "linear", "neural", "pcfg"].into()
         );
         assert_eq!(sentence["arcs"].as_array().unwrap().len(), tokens.len());
         for token in tokens {

@@ -75,20 +75,30 @@ async fn auto_sends_on_only_what_fast_is_unsure_of() {
     let server = Process::serve(&["--mode=auto"]);
     let client = Client::of(&server);
     let document = format!("{TEXT}嗡嘛呢叭咪吽哞。她的學生喜歡喝茶。");
-    let fast = client.tag(text(&document, mode("fast"))).await.sentences;
-    let stack = client.tag(text(&document, mode("stack"))).await.sentences;
+    let auto = |threshold| Options { threshold: Some(threshold), ..mode("auto") };
+    let fast = client.tag(text(&document, mode("fast"))).await;
+    let stack = client.tag(text(&document, mode("stack"))).await;
+    assert_eq!(tokens(&client.tag(text(&document, auto(0.0))).await), tokens(&fast));
+    assert_eq!(tokens(&client.tag(text(&document, auto(1.0))).await), tokens(&stack));
+
+    // With the words given, only a tag can be in doubt.
     let least =
         |sentence: &Sentence| sentence.tokens.iter().map(|token| token.confidence).fold(1.0, f32::min);
-    let threshold = fast.iter().map(least).fold(0.0, f32::max).min(0.999);
-    let auto =
-        client.tag(text(&document, Options { threshold: Some(threshold), ..mode("auto") })).await.sentences;
-    assert!(
-        auto.iter().any(|sentence| sentence.escalated) && !auto.iter().all(|sentence| sentence.escalated)
-    );
-    for ((auto, fast), stack) in auto.iter().zip(&fast).zip(&stack) {
-        assert_eq!(auto.escalated, least(fast) < threshold);
-        assert_eq!(auto.tokens, if auto.escalated { stack } else { fast }.tokens);
+    let threshold = fast.sentences.iter().map(least).fold(0.0, f32::max).min(0.999);
+    let mut kinds = std::collections::BTreeSet::new();
+    for fast in &fast.sentences {
+        let forms = Vec::from_iter(fast.tokens.iter().map(|token| token.form.as_str())).join(" ");
+        let fast = client.tag(words(&forms, mode("fast"))).await.sentences.remove(0);
+        let auto = client.tag(words(&forms, auto(threshold))).await.sentences.remove(0);
+        assert_eq!(auto.escalated, least(&fast) < threshold);
+        for (word, (token, fast)) in (0..).zip(auto.tokens.iter().zip(&fast.tokens)) {
+            let is_sent_on = auto.sent_on.iter().any(|stretch| (stretch.start..stretch.end).contains(&word));
+            assert!(is_sent_on || (token == fast && fast.confidence >= threshold), "{token:?} {fast:?}");
+            kinds.insert((auto.escalated, is_sent_on));
+        }
     }
+    // Some sentence stayed whole, and another went on only in part.
+    assert_eq!(kinds, [(false, false), (true, false), (true, true)].into());
 }
 
 #[tokio::test]
@@ -107,7 +117,7 @@ async fn parsers_take_given_tags_and_workers_can_be_switched_off() {
     let reply = client.tag(words(sentence, Options { parser: "pcfg".into(), ..mode("worker:pcfg") })).await;
     assert!(decode_tree(&reply.sentences[0].tree, &Vec::from_iter(sentence.split(' '))).unwrap().is_some());
 
-    let without = ["hmm", "pcfg", "dep"].map(String::from).to_vec();
+    let without = ["hmm", "pcfg", "dep", "neural"].map(String::from).to_vec();
     let reply = client.tag(words(sentence, Options { without, ..mode("stack") })).await;
     assert_eq!(Vec::from_iter(reply.sentences[0].votes.iter().map(|vote| &vote.worker)), ["linear"]);
     assert!(reply.missing.is_empty());

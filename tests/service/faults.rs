@@ -94,17 +94,19 @@ async fn a_call_that_hangs_is_hedged_on_another_replica_and_cancelled() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn with_every_worker_down_the_words_alone_answer_unless_the_request_is_strict() {
+async fn with_every_worker_down_fast_answers_unless_the_request_is_strict() {
     let gone = Process::worker("hmm", &[]);
     let relay = Relay::to(gone.address.clone()).await;
     relay.cut.send_replace(true);
-    let workers = ["linear", "hmm", "pcfg", "dep"].map(|name| format!("{name}={}", relay.address)).join(",");
+    let workers =
+        ["linear", "hmm", "pcfg", "dep", "neural"].map(|name| format!("{name}={}", relay.address)).join(",");
     let config = file("[limits]\nstrict_wait_ms = 50\nprobe_timeout_ms = 200\n");
     let server = Process::serve(&["--mode=stack", "--worker", &workers, &flag("config", &config)]);
     let client = Client::of(&server);
+    let fast = client.tag(text(TEXT, mode("fast"))).await;
     for name in ["stack", "vote"] {
         let reply = client.tag(text(TEXT, mode(name))).await;
-        assert_eq!((reply.missing.len(), tokens(&reply).last().unwrap().upos.as_str()), (4, "PUNCT"));
+        assert_eq!((reply.missing.len(), tokens(&reply)), (5, tokens(&fast)));
         assert_eq!(reply.sentences[0].abstention, "no worker answered");
     }
     for options in [Options { strict: true, ..mode("stack") }, mode("worker:hmm")] {

@@ -17,7 +17,7 @@ use crate::process::{Process, command, eventually, file, flag, refusal};
 #[tokio::test(flavor = "multi_thread")]
 async fn no_worker_outlives_a_killed_server() {
     let mut server = Process::serve(&["--mode=stack"]);
-    assert_eq!(Client::of(&server).tag(text(TEXT, mode("stack"))).await.times.len(), 4);
+    assert_eq!(Client::of(&server).tag(text(TEXT, mode("stack"))).await.times.len(), 5);
     server.signal(SIGKILL);
     server.until_all_gone().await;
 }
