@@ -5,7 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use tutti_corpus::TagSet;
 use tutti_linear::{Learning, LinearRecipe};
-use tutti_model::{Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses};
+use tutti_model::{
+    Capabilities, Example, OpenError, Tagger, TrainError, Trainer, TrainingData, WordClasses, WordLists,
+};
 
 use crate::Dep;
 
@@ -55,7 +57,8 @@ impl Default for DepRecipe {
 
 impl Trainer for DepRecipe {
     const NAME: &'static str = "dep";
-    const CAN: Capabilities = Capabilities { arcs: true, ..Capabilities::TAGGER };
+    const CAN: Capabilities =
+        Capabilities { arcs: true, cost: tutti_model::Cost::High, ..Capabilities::TAGGER };
     type Model = Dep;
 
     fn for_bag() -> Self {
@@ -77,8 +80,17 @@ impl Trainer for DepRecipe {
         Dep::train(data, self)
     }
 
-    fn open(model: Dep, _: &TagSet, classes: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
-        Ok(model.into_tagger(classes))
+    fn reads_word_lists(model: &Dep) -> bool {
+        model.tagger.reads_word_lists()
+    }
+
+    fn open(
+        model: Dep,
+        _: &TagSet,
+        classes: Arc<WordClasses>,
+        word_lists: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
+        Ok(model.into_tagger(classes, word_lists))
     }
 
     fn validate(&self, tags: usize) -> Result<(), TrainError> {

@@ -37,14 +37,22 @@ fn sentences(seed: u64, count: usize) -> Vec<Example> {
 fn train(examples: &[Example], recipe: &DepRecipe) -> Result<Dep, TrainError> {
     let (gold, classes) = (&examples.iter().collect::<Vec<_>>(), &WordClasses::default());
     Dep::train(
-        &TrainingData { tag_set: &tag_set(), gold, silver: &[], classes, seed: 1, progress: &|_| {} },
+        &TrainingData {
+            tag_set: &tag_set(),
+            gold,
+            silver: &[],
+            classes,
+            word_lists: tutti_model::WordLists::none(),
+            seed: 1,
+            progress: &|_| {},
+        },
         recipe,
     )
 }
 
 fn parser(examples: &[Example]) -> Box<dyn Tagger> {
     let stored = encode(&train(examples, &DepRecipe::default()).unwrap());
-    decode::<Dep>(&stored, tag_set().len()).unwrap().into_tagger(Arc::default())
+    decode::<Dep>(&stored, tag_set().len()).unwrap().into_tagger(Arc::default(), Arc::default())
 }
 
 fn parse(parser: &dyn Tagger, words: &[&str], given: &[Option<u16>]) -> Analysis {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use tutti_corpus::TagSet;
 use tutti_model::{
-    Analysis, Capabilities, OpenError, Study, Tagger, TrainError, Trainer, TrainingData, WordClasses, encode,
+    Analysis, Capabilities, Cutting, OpenError, Study, Tagger, TrainError, Trainer, TrainingData,
+    WordClasses, WordLists, encode,
 };
 
 use crate::{Encoded, EncoderRecipe, Error, Heads};
@@ -18,7 +19,12 @@ impl From<Error> for TrainError {
 
 impl Trainer for EncoderRecipe {
     const NAME: &'static str = "encoder";
-    const CAN: Capabilities = Capabilities { segment: true, whole_batches: true, ..Capabilities::TAGGER };
+    const CAN: Capabilities = Capabilities {
+        segment: true,
+        whole_batches: true,
+        cost: tutti_model::Cost::Highest,
+        ..Capabilities::TAGGER
+    };
     type Model = Heads;
 
     fn validate(&self, _tags: usize) -> Result<(), TrainError> {
@@ -34,7 +40,12 @@ impl Trainer for EncoderRecipe {
         Ok(Some(Box::new(Encoded::new(self, data.gold, Some(&cache), data.progress)?)))
     }
 
-    fn open(heads: Heads, _: &TagSet, _: Arc<WordClasses>) -> Result<Box<dyn Tagger>, OpenError> {
+    fn open(
+        heads: Heads,
+        _: &TagSet,
+        _: Arc<WordClasses>,
+        _: Arc<WordLists>,
+    ) -> Result<Box<dyn Tagger>, OpenError> {
         heads.into_tagger().map_err(|error| OpenError(error.to_string()))
     }
 }
@@ -51,5 +62,14 @@ impl Study for Encoded {
         held: &[usize],
     ) -> Result<Vec<Analysis>, TrainError> {
         Ok(Encoded::held_out(self, data.tag_set, rest, held, data.seed)?)
+    }
+
+    fn held_out_cuts(
+        &self,
+        data: &TrainingData,
+        rest: &[usize],
+        held: &[usize],
+    ) -> Result<Vec<Cutting>, TrainError> {
+        Ok(Encoded::held_out_cuts(self, rest, held, data.seed)?)
     }
 }

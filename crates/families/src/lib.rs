@@ -6,7 +6,8 @@ pub use family::{Family, LoadError, Settings};
 use tutti_dep::DepRecipe;
 use tutti_latent::{HmmRecipe, PcfgRecipe};
 use tutti_linear::LinearRecipe;
-use tutti_model::{Bundle, Capabilities, Tagger, WorkerEntry};
+use tutti_model::{Bundle, Capabilities, Cost, Tagger, WorkerEntry};
+use tutti_neural::NeuralRecipe;
 
 /// In the order that breaks ties, in the default recipe.
 pub static FAMILIES: &[Family] = &[
@@ -14,10 +15,14 @@ pub static FAMILIES: &[Family] = &[
     Family::of::<DepRecipe>(),
     Family::of::<HmmRecipe>().self_training(),
     Family::of::<PcfgRecipe>().bagged(),
+    Family::of::<NeuralRecipe>(),
     #[cfg(feature = "encoder")]
     Family::of::<tutti_encoder::EncoderRecipe>().optional(),
     #[cfg(not(feature = "encoder"))]
-    Family::left_out("encoder", Capabilities { segment: true, whole_batches: true, ..Capabilities::TAGGER }),
+    Family::left_out(
+        "encoder",
+        Capabilities { segment: true, whole_batches: true, cost: Cost::Highest, ..Capabilities::TAGGER },
+    ),
 ];
 
 /// The family that recipes and manifests call `name`.
@@ -32,6 +37,7 @@ pub fn capabilities(family: &str) -> Capabilities {
         tree: true,
         keeps_given: false,
         whole_batches: true,
+        cost: Cost::High,
         ..Capabilities::TAGGER
     };
     named(family).map_or(stranger, |family| family.can)
@@ -44,8 +50,10 @@ pub fn load(bundle: &Bundle, entry: &WorkerEntry) -> Result<Box<dyn Tagger>, Loa
     }
     let family = named(&entry.family).ok_or_else(|| LoadError::Unknown(entry.family.clone()))?;
     let file = entry.file.as_deref().ok_or_else(|| bundle.missing(format!("model for {}", entry.name)))?;
-    family.open(&bundle.bytes(file)?, bundle.tag_set(), bundle.classes()?).map_err(|error| match error {
-        LoadError::Unsound(cause) => bundle.damaged(file, cause).into(),
-        error => error,
-    })
+    family.open(&bundle.bytes(file)?, bundle.tag_set(), bundle.classes()?, &|| bundle.word_lists()).map_err(
+        |error| match error {
+            LoadError::Unsound(cause) => bundle.damaged(file, cause).into(),
+            error => error,
+        },
+    )
 }

@@ -1,7 +1,8 @@
 //! A bundle's workers, and which of them each mode hears.
 
 use tutti_corpus::{Label, TagId};
-use tutti_model::{Capabilities, Manifest, Role, WorkerEntry};
+use tutti_linear::LinearRecipe;
+use tutti_model::{Capabilities, Manifest, Role, Trainer, WorkerEntry, files};
 
 use crate::{Error, Mode, Structure};
 
@@ -21,6 +22,11 @@ impl Worker {
         !self.entry.tags.is_empty()
     }
 
+    /// Whether its model is the very one that the pipeline runs as `fast`.
+    pub(crate) fn is_fast(&self) -> bool {
+        self.entry.file.as_deref() == Some(files::FAST)
+    }
+
     /// The bundle's tag that one of this worker's counts as.
     pub(crate) fn ballot(&self, tag: TagId) -> Option<TagId> {
         if self.has_own_tags() { *self.mapping.get(usize::from(tag))? } else { Some(tag) }
@@ -38,7 +44,7 @@ impl Roster {
     pub fn new(manifest: &Manifest, capabilities: fn(&str) -> Capabilities) -> Self {
         let worker = |entry: &WorkerEntry| {
             let mapped = |label: &Label| manifest.tags.id(entry.mapping.get(&label.to_string())?);
-            let (can, mapping) = (capabilities(&entry.family), entry.tags.iter().map(mapped).collect());
+            let (can, mapping) = (entry.capabilities(capabilities), entry.tags.iter().map(mapped).collect());
             Worker { entry: entry.clone(), can, mapping }
         };
         Self(manifest.workers.iter().map(worker).collect())
@@ -55,6 +61,11 @@ impl Roster {
             name: name.to_owned(),
             known: self.0.iter().map(|worker| worker.entry.name.clone()).collect(),
         })
+    }
+
+    /// Whether the worker of that name is of the kind that `fast` is, so that `fast` can answer in its place.
+    pub fn is_like_fast(&self, name: &str) -> bool {
+        self.position(name).is_ok_and(|worker| self.0[worker].entry.family == LinearRecipe::NAME)
     }
 
     pub(crate) fn running(&self, worker: usize, is_running: IsRunning) -> Result<usize, Error> {

@@ -30,7 +30,9 @@ impl Training<'_> {
         bytes: &[u8],
         classes: &Arc<WordClasses>,
     ) -> Result<Box<dyn Tagger>, Error> {
-        family.open(bytes, &self.treebank.tag_set, classes.clone()).map_err(Error::at(&self.work))
+        family
+            .open(bytes, &self.treebank.tag_set, classes.clone(), &|| Ok(self.word_lists.clone()))
+            .map_err(Error::at(&self.work))
     }
 
     /// The families of `wanted` that this treebank can train.
@@ -76,22 +78,23 @@ pub(crate) fn put_worker(
         bundle.put(&own, model);
         own
     });
-    let classes = bundle.manifest.files.get(files::CLASSES).map(|entry| entry.xxh3.as_str());
-    let fingerprint = checksum(format!("{sum}{}", classes.unwrap_or_default()).as_bytes());
-    let (tags, mapping) = Default::default();
+    let [classes, lists] = [files::CLASSES, files::WORD_LISTS]
+        .map(|file| bundle.manifest.files.get(file).map_or("", |entry| &entry.xxh3));
+    let fingerprint = checksum(format!("{sum}{classes}{lists}").as_bytes());
     put_entry(
         bundle,
-        WorkerEntry {
-            name,
-            family: family.name.into(),
-            role,
-            file: Some(file),
-            fingerprint,
-            taught: Some(is_taught),
-            tags,
-            mapping,
-        },
+        WorkerEntry { file: Some(file), fingerprint, taught: Some(is_taught), ..entry(name, family, role) },
     );
+}
+
+/// Keeps a worker's place in the order, for a model that is yet to be taught.
+pub(crate) fn reserve(bundle: &mut BundleWriter, name: String, family: &Family, role: Role) {
+    put_entry(bundle, entry(name, family, role));
+}
+
+fn entry(name: String, family: &Family, role: Role) -> WorkerEntry {
+    let (file, fingerprint, taught, can, tags, mapping) = Default::default();
+    WorkerEntry { name, family: family.name.into(), role, file, fingerprint, taught, can, tags, mapping }
 }
 
 pub(crate) fn put_entry(bundle: &mut BundleWriter, entry: WorkerEntry) {

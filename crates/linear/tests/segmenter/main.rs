@@ -27,6 +27,7 @@ fn train(examples: &[Example]) -> Segmenter {
         gold: &Vec::from_iter(examples),
         silver: &[],
         classes: &WordClasses::default(),
+        word_lists: tutti_model::WordLists::none(),
         seed: 1,
         progress: &|_| {},
     };
@@ -35,7 +36,7 @@ fn train(examples: &[Example]) -> Segmenter {
 
 fn spans(session: &mut SegmentSession, text: &str, guides: Guides) -> Vec<Range<usize>> {
     let mut words = Vec::new();
-    session.cut_guided(text, guides, &mut words);
+    session.cut(text, guides, &mut words);
     words
 }
 
