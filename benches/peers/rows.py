@@ -13,8 +13,24 @@ from tools import Tools
 
 SIMPLIFIED = ["cmrc.txt", "xquad.txt"]
 # Slow taggers get this share of the text.
-SHARES = {"UDPipe": 0.05, "dep": 0.15, "pcfg": 0.04, "encoder": 0.005, "auto": 0.04, "stack": 0.03}
-TIMES_CRFSUITE = {"fast": 20, "linear": 5, "hmm": 2, "dep": 0.2, "pcfg": 0.04, "encoder": 0.005}
+SHARES = {
+    "UDPipe": 0.05,
+    "neural": 0.15,
+    "dep": 0.15,
+    "pcfg": 0.04,
+    "encoder": 0.005,
+    "auto": 0.04,
+    "stack": 0.03,
+}
+TIMES_CRFSUITE = {
+    "fast": 20,
+    "linear": 5,
+    "hmm": 2,
+    "neural": 0.5,
+    "dep": 0.2,
+    "pcfg": 0.04,
+    "encoder": 0.005,
+}
 
 
 class Row(NamedTuple):
@@ -173,6 +189,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "fast": lambda bench: bench.words("fast", bench.tag("fast", "words")),
     "linear": lambda bench: bench.worker("linear"),
     "hmm": lambda bench: bench.worker("hmm"),
+    "neural": lambda bench: bench.worker("neural"),
     "dep": lambda bench: bench.worker("dep"),
     "pcfg": lambda bench: bench.worker("pcfg"),
     "encoder": Bench.encoder,

@@ -4,12 +4,11 @@ import argparse
 from pathlib import Path
 
 from plot import student_curve
-from trials import Recipe, Scores, Trials
+from trials import ONE_STUDENT, Recipe, Scores, Trials
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 LINEAR, SEGMENTS = "worker:linear", "segmentation F1"
 STUDENT = "student order 1 window 2"
-ONE_STUDENT = {"compile.vote": "false", "compile.students": "[{ order = 1, window = 2 }]"}
 # About one standard error of the difference between two similar taggers on this dev set.
 NOISE = 0.15
 
@@ -24,6 +23,7 @@ This page is written by one command, which trains everything on it:
 
 `DATA` holds `zh-gsd` and `zh-raw`. Figures are XPOS accuracy from gold words, or segmentation F1, on `zh-gsd/dev.conllu`
 (12,663 words), from one seed. Settings were tuned on the same file. A difference under {NOISE} is called level.
+The models are trained for these comparisons, with no word lists and less raw text than the embedded bundle has.
 
 The papers used the licensed Penn Chinese Treebank, about seven times as large, and 6 to 200 million words of raw text
 against 1.1 million here. Compare the differences between rows, not their figures with ours.
@@ -110,13 +110,13 @@ def tagger_features(trials: Trials) -> str:
     )
 
 
-def hmm(trials: Trials, untaught: Scores, embedded: Scores) -> str:
+def hmm(trials: Trials, untaught: Scores, taught: Scores) -> str:
     alone: Recipe = {"workers": '["hmm"]', "raw.exchange_classes": "200", "raw.brown_classes": "200"}
     rows = [
         ("Zero splits", trials.lean(alone | {"hmm.splits": "0"}, raw=True)["worker:hmm"], "92.25"),
         ("Latent sub-tags", untaught["worker:hmm"], "94.53"),
         ("Self-trained", trials.lean(alone | {"raw.self_training": "true"}, raw=True)["worker:hmm"], "94.78"),
-        ("Taught by the ensemble", embedded["worker:hmm"], "95.09, from 94.16"),
+        ("Taught by the ensemble", taught["worker:hmm"], "95.09, from 94.16"),
     ]
     findings = [
         finding("Latent sub-tags help", rows[1][1], rows[0][1]),
@@ -132,10 +132,11 @@ def combiners(untaught: Scores) -> str:
         "worker:hmm": "94.16",
         "worker:pcfg": "93.69",
         "worker:dep": "94.58",
+        "worker:neural": "",
         "vote": "",
     }
     papers |= {"bag": "about as stacking", "stack": "95.61", "worker:encoder": "", "stack --with encoder": ""}
-    best = max(untaught[f"worker:{name}"] for name in ("linear", "hmm", "pcfg", "dep"))
+    best = max(untaught[f"worker:{name}"] for name in ("linear", "hmm", "pcfg", "dep", "neural"))
     findings = [
         finding("Stacking beats the best worker", untaught["stack"], best),
         finding("Bagging beats the tagger", untaught["bag"], untaught[LINEAR]),
@@ -145,11 +146,11 @@ def combiners(untaught: Scores) -> str:
     return table("Stacking against bagging, before any teaching", rows, findings)
 
 
-def students(trials: Trials, untaught: Scores, embedded: Scores) -> str:
+def students(trials: Trials, untaught: Scores, taught: Scores) -> str:
     points = [(0, untaught[LINEAR])]
     for words in (100_000, 300_000):
         points.append((words, trials.students(ONE_STUDENT | {"raw.max_words": str(words)})[STUDENT]))
-    points.append((trials.labelled_words(), embedded["fast"]))
+    points.append((trials.labelled_words(), taught["fast"]))
     levels = {"the teacher: stack with the encoder": untaught["stack --with encoder"]}
     (DOCS / "students.svg").write_text(student_curve(points, levels), encoding="utf-8")
 
@@ -166,7 +167,7 @@ def students(trials: Trials, untaught: Scores, embedded: Scores) -> str:
         (f"100,000 words, {name}", trials.students(little | more)["fast"], "")
         for name, more in variants.items()
     ]
-    recovered = (embedded["fast"] - points[0][1]) / (untaught["stack --with encoder"] - points[0][1])
+    recovered = (taught["fast"] - points[0][1]) / (untaught["stack --with encoder"] - points[0][1])
     findings = [
         finding("The student gains from its teacher", points[-1][1], points[0][1]),
         f"It recovers {recovered:.0%} of the gap to its teacher, which has the encoder; the paper's about 60%.",
@@ -184,7 +185,7 @@ def main() -> None:
     arguments = parser.parse_args()
     trials = Trials(arguments.tutti, arguments.data, arguments.work)
 
-    untaught, embedded = trials.untaught(), trials.embedded()
+    untaught, taught = trials.untaught(), trials.taught()
     sections = [
         OPENING,
         learners(trials),
@@ -192,7 +193,7 @@ def main() -> None:
         segmenter_features(trials),
         tagger_features(trials),
     ]
-    sections += [hmm(trials, untaught, embedded), combiners(untaught), students(trials, untaught, embedded)]
+    sections += [hmm(trials, untaught, taught), combiners(untaught), students(trials, untaught, taught)]
     draft = DOCS / "results.md.part"
     draft.write_text("\n".join(sections), encoding="utf-8")
     draft.replace(DOCS / "results.md")

@@ -13,7 +13,7 @@ use tutti_model::{Bundle, Query};
 const BATCH_SENTENCES: usize = 64;
 
 #[derive(Parser)]
-enum Job {
+enum Timed {
     /// jieba-rs on a sentence a line. Only its `tag` calls are timed.
     Jieba { text: PathBuf },
     /// One of a bundle's workers on words between spaces. Everything but loading the model is timed.
@@ -22,9 +22,9 @@ enum Job {
 
 fn main() -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    let spent = match Job::parse() {
-        Job::Jieba { text } => jieba(&text, &mut out)?,
-        Job::Worker { bundle, name, words } => worker(&Bundle::open(&bundle)?, &name, &words, &mut out)?,
+    let spent = match Timed::parse() {
+        Timed::Jieba { text } => jieba(&text, &mut out)?,
+        Timed::Worker { bundle, name, words } => worker(&Bundle::open(&bundle)?, &name, &words, &mut out)?,
     };
     out.flush()?;
     eprintln!("seconds {}", spent.as_secs_f64());
@@ -59,7 +59,7 @@ fn jieba(text: &Path, out: &mut impl Write) -> Result<Duration> {
 
 fn worker(bundle: &Bundle, name: &str, words: &Path, out: &mut impl Write) -> Result<Duration> {
     let entry = bundle.manifest().worker(name).with_context(|| format!("the bundle has no worker {name}"))?;
-    let tagger = tutti_workers::load(bundle, entry)?;
+    let tagger = tutti_families::load(bundle, entry)?;
     let began = Instant::now();
     let text = read(words)?;
     for lines in text.lines().collect::<Vec<_>>().chunks(BATCH_SENTENCES) {

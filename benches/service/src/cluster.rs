@@ -63,7 +63,6 @@ impl Drop for Process {
 }
 
 pub struct Cluster {
-    pub bundle: Bundle,
     pub client: Client,
     /// The stacked workers, by name.
     pub workers: Vec<(String, Process)>,
@@ -80,7 +79,7 @@ impl Cluster {
             workers.push((entry.name.clone(), worker));
         }
         let server = Process::start(args, &Vec::from_iter(flags.iter().map(String::as_str)), "127.0.0.1:0")?;
-        Ok(Self { bundle, client: Client(TaggerClient::new(server.channel()?)), workers, server })
+        Ok(Self { client: Client(TaggerClient::new(server.channel()?)), workers, server })
     }
 
     /// Of all the processes together.

@@ -1,14 +1,14 @@
-//! The same words through the same models, over gRPC and in this process, on all cores.
+//! The same words through the same pipeline and models, over gRPC and in this process, on all cores.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use futures::{TryStreamExt, stream};
 use rayon::prelude::*;
 use tutti_corpus::Sentence;
-use tutti_linear::{LinearTagger, TagSession};
-use tutti_model::{Bundle, Query, Tagger, files};
+use tutti_model::{Bundle, Role, WorkerEntry};
+use tutti_pipeline::{Batch, Crew, Mode, Pipeline, Plan, UserWords};
 
 use crate::cluster::Cluster;
 use crate::{Args, request, row};
@@ -16,37 +16,31 @@ use crate::{Args, request, row};
 const SENTENCES_PER_REQUEST: usize = 16;
 
 struct InProcess {
-    stacker: Arc<LinearTagger>,
-    workers: Vec<Box<dyn Tagger>>,
+    plan: Arc<Plan>,
+    crew: Crew,
 }
 
 impl InProcess {
-    fn load(bundle: &Bundle) -> Result<Self> {
-        let stacker = LinearTagger::load(bundle, files::STACKER)?;
-        let load = |name| {
-            Ok(tutti_workers::load(bundle, bundle.manifest().worker(name).context("no such worker")?)?)
-        };
-        let workers = stacker.stacked().iter().map(|stacked| load(&stacked.name)).collect::<Result<_>>()?;
-        Ok(Self { stacker, workers })
+    fn load(bundle: Bundle) -> Result<Self> {
+        let pipeline = Arc::new(Pipeline::load(bundle, tutti_families::capabilities)?);
+        let is_running = |entry: &WorkerEntry| entry.role == Role::Stack;
+        let plan = Plan::new(pipeline.clone(), Mode::Stack.into(), UserWords::default(), &is_running)?;
+        let (crew, bundle) = (Crew::new(pipeline.roster()), pipeline.bundle());
+        for worker in plan.workers() {
+            crew.hire(worker, || tutti_families::load(bundle, &bundle.manifest().workers[worker]))?;
+        }
+        Ok(Self { plan, crew })
     }
 
     fn time(&self, sentences: &[Sentence]) -> Duration {
-        let started = Instant::now();
-        let tag = |session: &mut TagSession, batch: &[Sentence]| {
-            let words: Vec<Vec<_>> = batch
-                .iter()
-                .map(|sentence| sentence.tokens.iter().map(|token| token.form.as_str()).collect())
-                .collect();
-            let queries: Vec<_> = words.iter().map(|words| Query::of(words)).collect();
-            let answers: Vec<_> = self.workers.iter().map(|worker| worker.analyse(&queries)).collect();
-            for (index, words) in words.iter().enumerate() {
-                let votes: Vec<_> = answers.iter().map(|answers| answers[index].as_ref().ok()).collect();
-                std::hint::black_box(session.analyse(words, &[], &votes));
-            }
+        let words = |sentence: &Sentence| {
+            tutti_pipeline::Sentence::of_words(sentence.tokens.iter().map(|token| &token.form))
         };
-        sentences
-            .par_chunks(SENTENCES_PER_REQUEST)
-            .for_each_init(|| TagSession::new(self.stacker.clone()), tag);
+        let started = Instant::now();
+        sentences.par_chunks(SENTENCES_PER_REQUEST).for_each(|part| {
+            let batch = Batch::new(self.plan.clone(), part.iter().map(words).collect());
+            std::hint::black_box(self.crew.run(batch));
+        });
         started.elapsed()
     }
 }
@@ -60,7 +54,7 @@ async fn time_served(cluster: &Cluster, sentences: &[Sentence]) -> Result<Durati
 }
 
 pub async fn measure(cluster: &Cluster, gold: &[Sentence], args: &Args) -> Result<()> {
-    let in_process = InProcess::load(&cluster.bundle)?;
+    let in_process = InProcess::load(Bundle::open(&args.model)?)?;
     // The first pass warms the caches, and sizes the rounds.
     let repeats = args.seconds(3.0).div_duration_f64(in_process.time(gold)).ceil() as usize;
     let sentences: Vec<_> = gold.iter().cycle().take(repeats * gold.len()).cloned().collect();
