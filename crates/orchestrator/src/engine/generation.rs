@@ -6,13 +6,13 @@ use std::time::Duration;
 
 use futures::future::try_join_all;
 use tokio::time::{Instant, timeout_at};
-use tokio_util::sync::DropGuard;
+use tokio_util::sync::{CancellationToken, DropGuard};
+use tokio_util::task::TaskTracker;
 use tutti_corpus::TagSet;
 use tutti_model::{Bundle, BundleError, Capabilities, WorkerEntry};
 use tutti_pipeline::{Mode, Pipeline, UserWords};
 use tutti_protocol::Limits;
 
-use super::Suppliers;
 use crate::fleet::{Member, Pool, Standing};
 use crate::meters::VoteMeters;
 use crate::{Source, StartError};
@@ -43,6 +43,21 @@ pub(super) struct Post {
     /// Its position among the pool's members.
     pub(super) member: usize,
     pub(super) meters: VoteMeters,
+}
+
+/// The tasks that run and watch the workers, of every generation.
+#[derive(Default)]
+pub(super) struct Suppliers {
+    tasks: TaskTracker,
+    stop: CancellationToken,
+}
+
+impl Suppliers {
+    pub async fn shut_down(&self) {
+        self.stop.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+    }
 }
 
 pub(super) struct Generation {

@@ -5,6 +5,7 @@
 
 mod admission;
 mod choices;
+mod computing;
 mod describe;
 mod generation;
 mod relay;
@@ -13,22 +14,18 @@ mod stream;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use tokio::sync::Semaphore;
 use tokio::time::{Instant, timeout_at};
-use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
 use tutti_protocol::transport::Call;
 use tutti_protocol::{Limits, v1};
 
 use crate::{Error, StartError, lock, meters, millis};
 use admission::{Admission, Pass};
 use choices::Choices;
-use generation::Generation;
+use computing::{Computing, INLINE_BYTES};
 pub use generation::Setup;
+use generation::{Generation, Suppliers};
 use relay::Relay;
 
-/// Up to this much text, tagging is quicker than handing it to another thread.
-const INLINE_BYTES: usize = 512;
 /// A request that sets no deadline gets the default one for each of these, so that the largest can be answered whole.
 const BYTES_PER_TIMEOUT: usize = 32 << 10;
 /// The most time kept back from the workers for making the reply, before allowing for its size.
@@ -43,23 +40,8 @@ struct Shared {
     threads: usize,
     current: Mutex<Arc<Generation>>,
     admission: Admission,
-    computing: Arc<Semaphore>,
+    computing: Computing,
     suppliers: Suppliers,
-}
-
-/// The tasks that run and watch the workers, of every generation.
-#[derive(Default)]
-struct Suppliers {
-    tasks: TaskTracker,
-    stop: CancellationToken,
-}
-
-impl Suppliers {
-    async fn shut_down(&self) {
-        self.stop.cancel();
-        self.tasks.close();
-        self.tasks.wait().await;
-    }
 }
 
 impl Engine {
@@ -78,7 +60,7 @@ impl Engine {
             threads,
             current: Mutex::new(Arc::new(generation)),
             admission: Admission::new(&limits),
-            computing: Arc::new(Semaphore::new(threads)),
+            computing: Computing::new(threads),
             suppliers,
         })))
     }
@@ -104,16 +86,18 @@ impl Engine {
         self.0.suppliers.shut_down().await;
     }
 
-    pub fn limits(&self) -> &Limits {
+    /// Those that it was started with.
+    pub(crate) fn limits(&self) -> &Limits {
         &self.0.limits
     }
 
+    /// The present bundle's tags, modes and workers.
     pub fn describe(&self) -> v1::DescribeReply {
         describe::describe(&self.generation(), &self.0.limits)
     }
 
     /// Answers one request, or refuses it at once if the server is full. Dropping the future cancels it.
-    pub async fn tag(&self, mut request: v1::TagRequest, call: Call) -> Result<v1::TagReply, Error> {
+    pub(crate) async fn tag(&self, mut request: v1::TagRequest, call: Call) -> Result<v1::TagReply, Error> {
         let started = Instant::now();
         let answer = async {
             let pass = self.0.admission.enter_now(&request)?;
@@ -170,7 +154,8 @@ impl Engine {
         let plan = choices.plan(&generation)?;
         let mode = plan.options().mode.to_string();
         let relay = Relay {
-            engine: self,
+            computing: &self.0.computing,
+            limits,
             generation,
             request_id: call.id.clone(),
             cutoff,
@@ -197,11 +182,7 @@ impl Engine {
         bytes: usize,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Error> {
-        if bytes <= INLINE_BYTES {
-            return Ok(work());
-        }
-        let thread = self.0.computing.clone().acquire_owned().await;
-        tokio::task::spawn_blocking(move || (work(), thread).0).await.map_err(|_| Error::Internal)
+        self.0.computing.run(bytes, work).await
     }
 }
 

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use futures::future::try_join_all;
 use tokio::time::Instant;
 use tutti_pipeline::{Asked, Batch, Plan, Question, Sentence, Vote};
-use tutti_protocol::v1;
+use tutti_protocol::{Limits, v1};
 
-use super::Engine;
+use super::computing::Computing;
 use super::generation::Generation;
 use crate::fleet::{self, Errand, Failure};
 use crate::{Error, millis};
 
 pub(super) struct Relay<'a> {
-    pub(super) engine: &'a Engine,
+    pub(super) computing: &'a Computing,
+    pub(super) limits: &'a Limits,
     pub(super) generation: Arc<Generation>,
     pub(super) request_id: Arc<str>,
     /// When to stop waiting for workers.
@@ -32,11 +33,11 @@ impl Relay<'_> {
         request: v1::TagRequest,
     ) -> Result<v1::TagReply, Error> {
         let read = move || Ok::<_, Error>(Batch::new(plan.clone(), request.into_sentences(&plan)?));
-        let mut batch = self.engine.compute(self.bytes, read).await??;
+        let mut batch = self.computing.run(self.bytes, read).await??;
         loop {
             let question;
             (question, batch) =
-                self.engine.compute(self.bytes, move || (batch.next_question(), batch)).await?;
+                self.computing.run(self.bytes, move || (batch.next_question(), batch)).await?;
             match question {
                 Some(Question::Cut { workers, is_vital }) => self.cut(&mut batch, &workers, is_vital).await?,
                 Some(Question::Tag { workers, structure, is_vital }) => {
@@ -52,7 +53,7 @@ impl Relay<'_> {
                 batch.finish().into_iter().inspect(|sentence| count_agreement(sentence, &generation));
             sentences.map(|sentence| v1::Sentence::of(sentence, &plan)).collect()
         };
-        let sentences = self.engine.compute(self.bytes, write).await?;
+        let sentences = self.computing.run(self.bytes, write).await?;
         let bundle = self.generation.pipeline.bundle().fingerprint().to_owned();
         Ok(v1::TagReply { sentences, bundle, ..self.reply })
     }
@@ -128,7 +129,7 @@ impl Relay<'_> {
     }
 
     fn errand(&self, is_vital: bool) -> Errand {
-        let patience = (is_vital || self.is_strict).then(|| millis(self.engine.limits().strict_wait_ms));
+        let patience = (is_vital || self.is_strict).then(|| millis(self.limits.strict_wait_ms));
         Errand { request_id: self.request_id.clone(), deadline: self.cutoff, patience }
     }
 
