@@ -51,7 +51,8 @@ impl Bigrams {
         self.words.len()
     }
 
-    pub fn count(&self, folded: &str) -> u64 {
+    /// How often the text has this word.
+    pub(crate) fn count(&self, folded: &str) -> u64 {
         self.words.get(folded).map_or(0, |word| word.count)
     }
 

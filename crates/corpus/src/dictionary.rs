@@ -48,7 +48,7 @@ pub struct Dictionary {
 
 impl Dictionary {
     /// The most characters in an entry's word, and in its tag.
-    pub const ENTRY_LIMIT: usize = 256;
+    pub(crate) const ENTRY_LIMIT: usize = 256;
     const SIZE_LIMIT: usize = 20_000_000;
 
     /// Adds the entries of a file. The model's `tags` help to tell a tag from the end of a word.
@@ -105,11 +105,6 @@ impl Dictionary {
             self.sizes[replaced.count as usize] -= 1;
         }
         Ok(())
-    }
-
-    /// The number of entries, with those of frequency 0.
-    pub fn len(&self) -> usize {
-        self.words.len()
     }
 
     /// Whether it has no entry at all.
@@ -177,7 +172,7 @@ mod tests {
         let mut dictionary =
             Dictionary::from_entries([("奶茶", Some("n")), ("云\u{200B}端", Some("s"))]).unwrap();
         dictionary.insert_counted("奶茶", Some(0.0), Some("n")).unwrap();
-        assert_eq!((dictionary.len(), dictionary.sizes), (2, [1, 0, 1]));
+        assert_eq!((dictionary.words.len(), dictionary.sizes), (2, [1, 0, 1]));
         assert_eq!(["奶茶", "云端"].map(|word| dictionary.tag(word)), [None, Some("s")]);
         for frequency in [-1.0, f64::NAN] {
             assert!(dictionary.insert_counted("茶", Some(frequency), None).is_err());

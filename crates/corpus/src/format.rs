@@ -22,7 +22,7 @@ pub use slash::{SlashEndings, write_slash};
 use crate::{Encoding, Error, LineReader, Sentence};
 
 /// The most words in a sentence whose words are given.
-pub const WORD_LIMIT: usize = 100_000;
+pub(crate) const WORD_LIMIT: usize = 100_000;
 
 /// A format that tutti both reads and writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

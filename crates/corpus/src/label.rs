@@ -11,16 +11,20 @@ pub type TagId = u16;
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(from = "(String, String)", into = "(String, String)")]
 pub struct Label {
+    /// The universal tag, or empty.
     pub upos: String,
+    /// The treebank's own tag, or empty.
     pub xpos: String,
 }
 
 impl Label {
+    /// A column of `_` counts as empty.
     pub fn new(upos: &str, xpos: &str) -> Self {
         let column = |text: &str| if text == "_" { String::new() } else { text.to_owned() };
         Self { upos: column(upos), xpos: column(xpos) }
     }
 
+    /// Whether neither half is filled.
     pub fn is_empty(&self) -> bool {
         self.upos.is_empty() && self.xpos.is_empty()
     }
@@ -69,18 +73,22 @@ impl TagSet {
     /// The most labels that a bundle may have.
     pub const LIMIT: usize = 2048;
 
+    /// Each label's id is its position here.
     pub fn new(labels: Vec<Label>) -> Self {
         Self { labels }
     }
 
+    /// Every id is below this.
     pub fn len(&self) -> usize {
         self.labels.len()
     }
 
+    /// Whether it has no label.
     pub fn is_empty(&self) -> bool {
         self.labels.is_empty()
     }
 
+    /// In the order of their ids.
     pub fn labels(&self) -> &[Label] {
         &self.labels
     }
@@ -99,6 +107,7 @@ impl TagSet {
             .map(|index| index as TagId)
     }
 
+    /// Of the label that matches in both halves.
     pub fn id(&self, label: &Label) -> Option<TagId> {
         self.labels.iter().position(|known| known == label).map(|index| index as TagId)
     }

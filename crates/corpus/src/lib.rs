@@ -28,7 +28,7 @@ pub use error::Error;
 pub use fold::{fold, fold_char, fold_into};
 pub use format::looks_like_conllu;
 pub use format::{
-    Format, Row, SlashEndings, WORD_LIMIT, escape_brackets, is_conllu_path, read_conllu_words, read_treebank,
+    Format, Row, SlashEndings, escape_brackets, is_conllu_path, read_conllu_words, read_treebank,
     unescape_brackets, write_conllu, write_rows, write_slash, write_tree,
 };
 pub use input::{Encoding, LineReader, TextReader};

@@ -8,6 +8,7 @@ use crate::recipe::BEAM_LIMIT;
 use crate::relations::Relations;
 use crate::weights::StoredWeights;
 
+/// The parser, with the tagger that proposes to it, as a bundle stores them.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Dep {
     pub(crate) beam: u16,

@@ -13,27 +13,28 @@ use crate::Dep;
 
 pub const BEAM_LIMIT: u16 = 256;
 
+/// The `dep` section of a recipe.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct DepRecipe {
     /// How many states the search keeps after each move.
-    pub beam: u16,
+    pub(crate) beam: u16,
     /// Passes over the treebank.
-    pub epochs: u32,
+    pub(crate) epochs: u32,
     /// The most parser features that are stored, at about five bytes each.
-    pub features: u32,
+    pub(crate) features: u32,
     /// The chance that a feature is hidden from a training step.
-    pub dropout: f32,
+    pub(crate) dropout: f32,
     /// By how many updates the truth must beat a parse, for each wrong tag or head in it.
-    pub margin: f32,
+    pub(crate) margin: f32,
     /// How many updates one nat of the tagger's log-probability is worth.
-    pub tagger_weight: f32,
+    pub(crate) tagger_weight: f32,
     /// The parser learns from tags proposed by taggers that each missed one of this many parts of the treebank.
-    pub folds: usize,
+    pub(crate) folds: usize,
     /// The tagger's passes when there is model-labelled text too.
-    pub silver_epochs: u32,
+    pub(crate) silver_epochs: u32,
     /// The tagger that proposes each word's tags.
-    pub tagger: LinearRecipe,
+    pub(crate) tagger: LinearRecipe,
 }
 
 impl Default for DepRecipe {

@@ -14,6 +14,7 @@ use crate::segmenting::{self, Mark};
 use crate::tagging::{self, Words};
 use crate::{EncoderRecipe, Error, Heads, units};
 
+/// Sentences that have been through the encoder once, so that heads can be trained on any part of them.
 pub struct Encoded {
     recipe: EncoderRecipe,
     hash: String,

@@ -11,11 +11,17 @@ use crate::{BundleError, FORMAT, Manifest, Stored, WordClasses, WordLists, check
 
 /// The names of the files that belong to no single worker.
 pub mod files {
+    /// Lists the workers, and every other file with its checksum.
     pub const MANIFEST: &str = "manifest.toml";
+    /// Where the training data came from, for people to read.
     pub const CREDITS: &str = "CREDITS.md";
+    /// Cuts text into words, with no worker's help.
     pub const SEGMENTER: &str = "segmenter.bin";
+    /// The tagger that the pipeline runs itself.
     pub const FAST: &str = "fast.bin";
+    /// The level-1 tagger, which reads the workers' answers.
     pub const STACKER: &str = "stacker.bin";
+    /// The one that also reads the optional workers.
     pub const ENCODER_STACKER: &str = "stacker-encoder.bin";
     /// The level-1 segmenter.
     pub const CUT_STACKER: &str = "cut-stacker.bin";
@@ -29,12 +35,17 @@ pub mod files {
     pub const HELD_OUT_CUTS: &str = "held-out-cuts.bin";
     /// What the taught models said of the sentences that were held back from them.
     pub const HELD_BACK: &str = "held-back.bin";
+    /// The word clusters.
     pub const CLASSES: &str = "classes.bin";
     /// The words of `recipe.word_lists`.
     pub const WORD_LISTS: &str = "word-lists.bin";
+    /// The curves that turn raw confidences into probabilities.
     pub const CALIBRATION: &str = "calibration.bin";
+    /// How often the treebank has each word.
     pub const VOCABULARY: &str = "vocabulary.bin";
+    /// Each tag's commonest words.
     pub const USAGE: &str = "usage.bin";
+    /// Every tagger's held-out answers, from which a stacker can be trained again.
     pub const HELD_OUT: &str = "held-out.bin";
 }
 
@@ -55,6 +66,7 @@ pub struct Bundle {
 }
 
 impl Bundle {
+    /// Reads only the manifest. Other files are read, and checked, when they are asked for.
     pub fn open(folder: &Path) -> Result<Self, BundleError> {
         let path = folder.join(files::MANIFEST);
         if fs::metadata(&path).map_err(BundleError::io(&path))?.len() > MANIFEST_LIMIT {
@@ -84,10 +96,12 @@ impl Bundle {
         })
     }
 
+    /// What it holds, and how it was made.
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
     }
 
+    /// The labels that its models' tags are positions in.
     pub fn tag_set(&self) -> &TagSet {
         &self.manifest.tags
     }
@@ -102,14 +116,17 @@ impl Bundle {
         self.embedded.is_none().then_some(&self.path)
     }
 
+    /// Whether the manifest lists this file.
     pub fn has(&self, file: &str) -> bool {
         self.manifest.files.contains_key(file)
     }
 
+    /// The error for something that this bundle should have.
     pub fn missing(&self, what: impl Into<String>) -> BundleError {
         BundleError::Missing { path: self.path.clone(), what: what.into() }
     }
 
+    /// The error for one of its files that cannot be used.
     pub fn damaged(&self, file: &str, cause: impl Into<String>) -> BundleError {
         BundleError::Damaged { path: self.path.join(file), cause: cause.into() }
     }
@@ -134,6 +151,7 @@ impl Bundle {
         Ok(bytes)
     }
 
+    /// Reads a model file, and checks it against the manifest and the tag set.
     pub fn load<T: Stored>(&self, file: &str) -> Result<T, BundleError> {
         decode(&self.bytes(file)?, self.tag_set().len()).map_err(|cause| self.damaged(file, cause))
     }

@@ -25,6 +25,7 @@ fn log_odds(raw: f32) -> f32 {
 }
 
 impl Curve {
+    /// The chance that an answer of this raw confidence is right.
     pub fn apply(self, raw: f32) -> f32 {
         1.0 / (1.0 + (-self.slope * log_odds(raw) - self.shift).exp())
     }
@@ -69,10 +70,12 @@ impl Calibration {
         if bundle.has(files::CALIBRATION) { bundle.load(files::CALIBRATION) } else { Ok(Self::default()) }
     }
 
+    /// Replaces any curve of that name.
     pub fn set(&mut self, mode: &str, curve: Curve) {
         self.curves.insert(mode.into(), curve);
     }
 
+    /// `None` for a way of answering that was not measured.
     pub fn curve(&self, mode: &str) -> Option<Curve> {
         self.curves.get(mode).copied()
     }

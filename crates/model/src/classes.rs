@@ -59,11 +59,13 @@ impl WordClasses {
         &self.slots[self.home(hash(folded))..]
     }
 
+    /// A word that was not clustered gets the default.
     #[inline]
     pub fn get(&self, folded: &str) -> WordClass {
         self.slots.get(self.slot(hash(folded))).map(|slot| slot.1).unwrap_or_default()
     }
 
+    /// Adds the word if it is new.
     pub fn entry(&mut self, folded: &str) -> &mut WordClass {
         if 2 * self.ends.len() >= self.slots.len() {
             self.make_room(2 * self.ends.len() + 1);
@@ -84,6 +86,7 @@ impl WordClasses {
         }
     }
 
+    /// Whether no word has a class.
     pub fn is_empty(&self) -> bool {
         self.ends.is_empty()
     }

@@ -15,15 +15,18 @@ pub trait Stored: Serialize + DeserializeOwned {
     fn check(&self, tags: usize) -> Result<(), String>;
 }
 
+/// The 128-bit XXH3 hash, in hexadecimal.
 pub fn checksum(bytes: &[u8]) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))
 }
 
+/// The bytes of a model file.
 pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
     let plain = postcard::to_stdvec(value).expect("stored structures have known lengths");
     zstd::bulk::compress(&plain, COMPRESSION_LEVEL).expect("compressing in memory does not fail")
 }
 
+/// Reads a model file and checks it, given the size of the tag set.
 pub fn decode<T: Stored>(bytes: &[u8], tags: usize) -> Result<T, String> {
     let size = zstd::zstd_safe::get_frame_content_size(bytes).ok().flatten().ok_or("not a model file")?;
     if size > UNPACKED_LIMIT.min(RATIO_LIMIT * bytes.len() as u64) {

@@ -3,18 +3,47 @@ use std::path::{Path, PathBuf};
 
 use crate::FORMAT;
 
+/// Why a bundle cannot be read or written.
 #[derive(Debug, thiserror::Error)]
 pub enum BundleError {
+    /// The system refused.
     #[error("{}: {cause}", path.display())]
-    Io { path: PathBuf, cause: io::Error },
+    Io {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file is not what it should be.
     #[error("{}: the bundle is damaged: {cause}", path.display())]
-    Damaged { path: PathBuf, cause: String },
+    Damaged {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A later release wrote it.
     #[error("{}: the bundle has format {found}, and this tutti reads up to {FORMAT}; upgrade tutti", path.display())]
-    Newer { path: PathBuf, found: i64 },
+    Newer {
+        /// Its manifest.
+        path: PathBuf,
+        /// The format that it declares.
+        found: i64,
+    },
+    /// It lacks something that was asked for.
     #[error("{}: the bundle has no {what}", path.display())]
-    Missing { path: PathBuf, what: String },
+    Missing {
+        /// The bundle.
+        path: PathBuf,
+        /// A file's name, or a few words.
+        what: String,
+    },
+    /// Writing it would replace other files.
     #[error("{}: this folder holds files that are not a bundle's; choose a new or empty one", path.display())]
-    Occupied { path: PathBuf },
+    Occupied {
+        /// The folder.
+        path: PathBuf,
+    },
 }
 
 impl BundleError {

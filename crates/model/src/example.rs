@@ -10,7 +10,9 @@ use crate::{WordClasses, WordLists};
 pub struct Example {
     /// Already folded.
     pub words: Vec<String>,
+    /// One per word.
     pub tags: Vec<TagId>,
+    /// For each word, whether a space follows it in the text.
     pub space_after: Vec<bool>,
     /// One per word and a well-formed tree, or empty.
     pub arcs: Vec<Dependency>,
@@ -21,6 +23,7 @@ pub struct Example {
 }
 
 impl Example {
+    /// The words, as a query takes them.
     pub fn word_refs(&self) -> Vec<&str> {
         self.words.iter().map(String::as_str).collect()
     }
@@ -34,6 +37,7 @@ pub type Progress<'a> = &'a (dyn Fn(f32) + Sync);
 pub struct TrainingData<'a> {
     /// A fold or a bag's sample may lack some of these tags.
     pub tag_set: &'a TagSet,
+    /// The treebank's sentences.
     pub gold: &'a [&'a Example],
     /// Model-labelled sentences: tags and confidences, with no arcs or trees. Often empty.
     pub silver: &'a [&'a Example],
@@ -41,6 +45,8 @@ pub struct TrainingData<'a> {
     pub classes: &'a WordClasses,
     /// Empty when the recipe names none.
     pub word_lists: &'a WordLists,
+    /// For every random choice.
     pub seed: u64,
+    /// To be called now and then.
     pub progress: Progress<'a>,
 }

@@ -16,7 +16,7 @@ use crate::Stored;
 pub struct Listing {
     /// The list's place in the recipe, below [`WordLists::count`].
     pub list: u8,
-    /// Below [`WordLists::BANDS`]. 0 if the list gives no frequency, and higher for its commoner words.
+    /// Below 8. 0 if the list gives no frequency, and higher for its commoner words.
     pub band: u8,
     /// The number of the list's own tag, from 1; 0 if it gives none.
     pub tag: u8,
@@ -42,9 +42,9 @@ impl WordLists {
     /// The most lists in a bundle.
     pub const LIMIT: usize = 8;
     /// The most characters in a word. Longer entries are left out.
-    pub const LONGEST: usize = 8;
+    pub(crate) const LONGEST: usize = 8;
     /// How many frequency bands there are.
-    pub const BANDS: usize = 8;
+    pub(crate) const BANDS: usize = 8;
 
     /// No lists.
     pub fn none() -> &'static Self {
@@ -59,18 +59,13 @@ impl WordLists {
     }
 
     /// How many lists there are.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.tags.len()
     }
 
     /// Whether no word is listed.
     pub fn is_empty(&self) -> bool {
         self.letters.is_empty()
-    }
-
-    /// The highest [`Listing::tag`] of a list.
-    pub fn tags(&self, list: usize) -> usize {
-        self.tags.get(list).map_or(0, |&count| count.into())
     }
 
     /// A listing for each list that has this folded word, in the lists' order.

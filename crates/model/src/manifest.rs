@@ -8,26 +8,33 @@ use tutti_corpus::{Label, TagSet};
 use crate::Capabilities;
 
 /// The bundle format that this build writes, and the newest that it reads.
-pub const FORMAT: i64 = 3;
+pub(crate) const FORMAT: i64 = 3;
 
+/// What a bundle holds, and how it was made.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
+    /// The version of the bundle format that it was written in.
     pub format: i64,
+    /// The recipe's, from which training drew its random choices.
     pub seed: u64,
+    /// The sources and licences of its data, a line each.
     #[serde(default)]
     pub credits: Vec<String>,
     /// The votes whose plain majority did worse than `fast` on dev, and so overrule it only where it is unsure.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub guarded: Vec<String>,
+    /// The labels that its models' tags are positions in.
     pub tags: TagSet,
     /// The settings that it was trained with, from which further training starts.
     #[serde(default)]
     pub recipe: toml::Table,
+    /// What it learnt from.
     #[serde(default)]
     pub data: Vec<DataEntry>,
     /// In the order that breaks ties.
     #[serde(default)]
     pub workers: Vec<WorkerEntry>,
+    /// By name. A file that is not listed is not read.
     #[serde(default)]
     pub files: BTreeMap<String, FileEntry>,
 }
@@ -37,13 +44,18 @@ pub struct Manifest {
 pub struct DataEntry {
     /// `train`, `dev`, `raw`, `labelled`, `clusters` or `words`.
     pub role: String,
+    /// Without its folder.
     pub name: String,
+    /// Of its content, in hexadecimal.
     pub sha256: String,
 }
 
+/// What one of a bundle's files must match.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FileEntry {
+    /// Its length.
     pub bytes: u64,
+    /// Its [`checksum`](crate::checksum).
     pub xxh3: String,
 }
 
@@ -61,11 +73,14 @@ pub enum Role {
     Student,
 }
 
+/// What the manifest says of one worker.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WorkerEntry {
+    /// As in `--mode worker:NAME`.
     pub name: String,
     /// The name of one of tutti's families, or [`WorkerEntry::EXTERNAL`].
     pub family: String,
+    /// Which modes ask it.
     pub role: Role,
     /// Its model in the bundle. An external worker has one only if tutti trained it.
     pub file: Option<String>,
@@ -164,6 +179,7 @@ impl Manifest {
         entry.taught.unwrap_or(entry.role == Role::Student || (entry.role == Role::Stack && was_to_be_taught))
     }
 
+    /// The one of that name.
     pub fn worker(&self, name: &str) -> Option<&WorkerEntry> {
         self.workers.iter().find(|worker| worker.name == name)
     }

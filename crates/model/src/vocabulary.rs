@@ -12,6 +12,7 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
+    /// Counts the words of these sentences.
     pub fn of(examples: &[Example]) -> Self {
         let mut counts = BTreeMap::new();
         for word in examples.iter().flat_map(|example| &example.words) {
@@ -20,6 +21,7 @@ impl Vocabulary {
         Self { counts: counts.into_iter().collect() }
     }
 
+    /// 0 for a word that it has not met.
     pub fn count(&self, folded: &str) -> u32 {
         self.counts
             .binary_search_by(|(word, _)| word.as_str().cmp(folded))

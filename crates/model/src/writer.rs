@@ -10,11 +10,13 @@ use crate::{Bundle, BundleError, FORMAT, FileEntry, Manifest, checksum, files};
 /// A bundle being put together in memory.
 #[derive(Clone)]
 pub struct BundleWriter {
+    /// Its list of files is kept up to date by `put` and `remove`.
     pub manifest: Manifest,
     contents: BTreeMap<String, Vec<u8>>,
 }
 
 impl BundleWriter {
+    /// With no files, and in this build's format, whatever `manifest` says of those.
     pub fn new(manifest: Manifest) -> Self {
         let manifest = Manifest { format: FORMAT, files: BTreeMap::new(), ..manifest };
         Self { manifest, contents: BTreeMap::new() }
@@ -37,10 +39,12 @@ impl BundleWriter {
         xxh3
     }
 
+    /// A file's content, if it has been put.
     pub fn get(&self, file: &str) -> Option<&[u8]> {
         self.contents.get(file).map(Vec::as_slice)
     }
 
+    /// Takes a file out, if it is there.
     pub fn remove(&mut self, file: &str) {
         self.manifest.files.remove(file);
         self.contents.remove(file);

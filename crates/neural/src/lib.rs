@@ -16,5 +16,5 @@ mod tower;
 mod training;
 mod windows;
 
-pub use model::Neural;
+use model::Neural;
 pub use recipe::NeuralRecipe;

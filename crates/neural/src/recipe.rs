@@ -20,23 +20,23 @@ pub(crate) const LAYERS: RangeInclusive<usize> = 0..=12;
 #[serde(default, deny_unknown_fields)]
 pub struct NeuralRecipe {
     /// The values in a character's or a word's state. Very little data gets a narrower network.
-    pub width: usize,
+    pub(crate) width: usize,
     /// Convolutions over the characters.
-    pub character_layers: usize,
+    pub(crate) character_layers: usize,
     /// Convolutions over the words.
-    pub word_layers: usize,
+    pub(crate) word_layers: usize,
     /// Passes over the treebank.
-    pub epochs: usize,
+    pub(crate) epochs: usize,
     /// A large treebank gets fewer: they stop once this many of its characters have been read.
-    pub max_characters: usize,
+    pub(crate) max_characters: usize,
     /// Passes over model-labelled text, if there is any. Each has the treebank in it at least twice.
-    pub silver_epochs: usize,
+    pub(crate) silver_epochs: usize,
     /// The share of the inputs that is hidden at each step. Bigrams and whole words are hidden twice as often.
-    pub dropout: f64,
+    pub(crate) dropout: f64,
     /// The same, when there is much more model-labelled text than treebank.
-    pub silver_dropout: f64,
+    pub(crate) silver_dropout: f64,
     /// The most bigrams, and the most whole words, that get weights of their own. It bounds the file's size.
-    pub max_entries: usize,
+    pub(crate) max_entries: usize,
 }
 
 impl Default for NeuralRecipe {

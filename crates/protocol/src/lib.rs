@@ -11,10 +11,11 @@ mod words;
 pub use convert::Malformed;
 pub use limits::Limits;
 pub use sentences::BadRequest;
-pub use tree::{decode_tree, encode_tree};
+pub use tree::decode_tree;
+use tree::encode_tree;
 
 /// The messages and services of `proto/tutti/v1`.
-#[allow(clippy::all)]
+#[allow(clippy::all, missing_docs)]
 pub mod v1 {
     tonic::include_proto!("tutti.v1");
 }

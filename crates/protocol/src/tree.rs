@@ -9,7 +9,7 @@ use crate::v1::TreeNode;
 const MAX_DEPTH: usize = 1000;
 
 /// The nodes above the words, each before its children.
-pub fn encode_tree(tree: &Tree) -> Vec<TreeNode> {
+pub(crate) fn encode_tree(tree: &Tree) -> Vec<TreeNode> {
     let mut nodes = Vec::new();
     let mut pending = vec![tree];
     while let Some(node) = pending.pop() {

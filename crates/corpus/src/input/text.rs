@@ -73,7 +73,7 @@ impl TextReader {
     }
 
     /// The name that messages use.
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
@@ -93,7 +93,7 @@ impl TextReader {
     }
 
     /// Appends the next piece, or returns `false` at the end.
-    pub fn read(&mut self, text: &mut String) -> Result<bool, Error> {
+    pub(crate) fn read(&mut self, text: &mut String) -> Result<bool, Error> {
         let start = text.len();
         text.push_str(&std::mem::take(&mut self.ahead));
         while text.len() == start {

@@ -5,20 +5,27 @@ use tutti_model::{Example, TrainError, TrainingData};
 
 use super::transitions::SECOND_ORDER_LABEL_LIMIT;
 
+/// The rule by which weights change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Learner {
+    /// Steps towards the right answer after each mistake.
     Perceptron,
+    /// Takes the least step that puts the right answer ahead by a margin.
     PassiveAggressive,
+    /// Maximises the likelihood of the right answer, by AdaGrad.
     Crf,
 }
 
+/// How a linear model is trained: the `learning` table of its section of a recipe.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Learning {
+    /// The rule by which weights change.
     pub learner: Learner,
     /// 0 is a local classifier; 1 and 2 are chains.
     pub order: u8,
+    /// Passes over the sentences.
     pub epochs: u32,
     /// The CRF's AdaGrad step, and the cap on a passive-aggressive step.
     pub rate: f32,

@@ -6,7 +6,7 @@ use wide::i32x8;
 
 use super::prefetch;
 
-pub const BUCKET_SLOTS: usize = 8;
+pub(crate) const BUCKET_SLOTS: usize = 8;
 /// Slots in use per bucket, on average: few enough that a search seldom needs a second one.
 const LOAD: f64 = 5.5;
 
@@ -17,8 +17,8 @@ const LOAD: f64 = 5.5;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Bucket {
-    pub checks: [u32; BUCKET_SLOTS],
-    pub values: [u32; BUCKET_SLOTS],
+    pub(crate) checks: [u32; BUCKET_SLOTS],
+    pub(crate) values: [u32; BUCKET_SLOTS],
 }
 
 #[inline(always)]
@@ -68,7 +68,7 @@ impl Bucket {
 
     /// The key's value, or 0.
     #[inline(always)]
-    pub fn find(buckets: &[Self], key: u64) -> u32 {
+    pub(crate) fn find(buckets: &[Self], key: u64) -> u32 {
         let mut at = home(key, buckets.len());
         while let Some(bucket) = buckets.get(at) {
             let [checks, values]: &[i32x8; 2] = bytemuck::cast_ref(bucket);

@@ -6,7 +6,7 @@ use wide::i16x16;
 use super::GROUP;
 
 /// Stands for the label of a token that has several candidates.
-pub const UNSETTLED: u16 = u16::MAX;
+pub(crate) const UNSETTLED: u16 = u16::MAX;
 
 /// The highest score that is too low.
 #[inline(always)]

@@ -63,7 +63,7 @@ pub fn sum_short_grams(scores: &mut [[i16; LANES]], costs: &[u8], grams: &ShortG
 
 /// Takes one row's costs from all of `scores`.
 #[inline(always)]
-pub fn subtract_long_gram(scores: &mut [[i16; LANES]], costs: &[u8], start: u32) {
+pub(crate) fn subtract_long_gram(scores: &mut [[i16; LANES]], costs: &[u8], start: u32) {
     let Some(row) = costs.get(start as usize..start as usize + scores.len() * CHAR_TAGS + 2) else { return };
     for (character, score) in scores.iter_mut().enumerate() {
         *score = (i16x8::from(*score) - lanes(&row[character * CHAR_TAGS..][..LANES], 0)).to_array();

@@ -5,9 +5,9 @@ use multiversion::multiversion;
 
 use super::prefetch;
 
-pub const PIECE_LANES: usize = 16;
+pub(crate) const PIECE_LANES: usize = 16;
 /// How many features are added at once.
-pub const PIECE_QUEUE: usize = 255;
+pub(crate) const PIECE_QUEUE: usize = 255;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -33,6 +33,7 @@ use crate::kernels::Piece;
 
 const WINDOW_LIMIT: u8 = 4;
 
+/// The section of a recipe for a linear tagger, a stacker or a student.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct LinearRecipe {
@@ -50,6 +51,7 @@ pub struct LinearRecipe {
     pub listed_words: u32,
     /// For speed: fewer features, and none across a gap between two words whose tags are already clear.
     pub lean: bool,
+    /// The learner and its settings.
     pub learning: Learning,
 }
 

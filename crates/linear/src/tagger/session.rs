@@ -18,6 +18,7 @@ const CLEAR_LEAD: i16 = 4 * SCALE as i16;
 /// Confidences need the unlikely labels too.
 const WEIGHING_BEAM: i16 = 2 * DECODING_BEAM;
 
+/// One thread's buffers and caches for a tagger.
 pub struct TagSession {
     tagger: Arc<LinearTagger>,
     scorer: Scorer,
@@ -35,6 +36,7 @@ pub struct TagSession {
 }
 
 impl TagSession {
+    /// Keep it for many sentences: it remembers the words that it has scored.
     pub fn new(tagger: Arc<LinearTagger>) -> Self {
         Self {
             scorer: Scorer::new(&tagger),

@@ -16,6 +16,7 @@ use crate::listed::Shortlist;
 /// Held-out answers for the stacker to learn from.
 #[derive(Clone, Default)]
 pub struct Votes<'a> {
+    /// In the order of each sentence's answers.
     pub workers: Vec<Stacked>,
     /// Per treebank sentence, per worker.
     pub answers: Vec<Vec<Option<&'a Analysis>>>,
@@ -78,10 +79,12 @@ impl Task for Sentences<'_> {
 }
 
 impl Linear {
+    /// A plain tagger, which reads no automatic tags and no votes.
     pub fn train(data: &TrainingData, recipe: &LinearRecipe) -> Result<Self, TrainError> {
         Self::train_with(data, recipe, &AutoTags::default(), &Votes::default())
     }
 
+    /// With the features of automatically tagged text; and, if there are votes, as a stacker.
     pub fn train_with(
         data: &TrainingData,
         recipe: &LinearRecipe,

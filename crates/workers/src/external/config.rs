@@ -48,31 +48,31 @@ pub struct ExternalConfig {
     /// Where a `worker.proto` server listens. An entry has this or `command`.
     pub address: Option<String>,
     /// The program and its arguments, which may hold `{model}`, `{here}` and those of `paths`. No shell reads them.
-    pub command: Vec<String>,
+    pub(crate) command: Vec<String>,
     /// How the command is given sentences.
-    pub input: Input,
+    pub(crate) input: Input,
     /// Required with `command`.
-    pub output: Option<Format>,
+    pub(crate) output: Option<Format>,
     /// Whether the command gets folded words, simplified and half-width, in training and in use.
-    pub fold: bool,
+    pub(crate) fold: bool,
     /// Whether the command answers only once its input ends. Found out by trial if not set.
-    pub answers_at_end: Option<bool>,
+    pub(crate) answers_at_end: Option<bool>,
     /// Reads `{treebank}`, and writes the one file `{model}`.
-    pub train: Vec<String>,
+    pub(crate) train: Vec<String>,
     /// The format of `{treebank}`, if it is not that of `output`.
-    pub treebank: Option<Format>,
+    pub(crate) treebank: Option<Format>,
     /// The longest wait for one sentence.
-    pub timeout_seconds: f64,
+    pub(crate) timeout_seconds: f64,
     /// The extra wait for a new process's first answer.
-    pub start_timeout_seconds: f64,
+    pub(crate) start_timeout_seconds: f64,
     /// The longest run of `train`.
-    pub train_timeout_seconds: f64,
+    pub(crate) train_timeout_seconds: f64,
     /// Longer sentences are not sent.
-    pub max_words: usize,
+    pub(crate) max_words: usize,
     /// From its own tags to the treebank's, each written `UPOS+XPOS` or as one of the two.
-    pub mapping: BTreeMap<String, String>,
+    pub(crate) mapping: BTreeMap<String, String>,
     /// Further placeholders: `{NAME}` stands for its path, which may be relative to the config file.
-    pub paths: BTreeMap<String, PathBuf>,
+    pub(crate) paths: BTreeMap<String, PathBuf>,
     /// What `{here}` stands for.
     #[serde(skip)]
     pub(super) here: PathBuf,

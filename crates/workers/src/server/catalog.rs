@@ -34,6 +34,7 @@ pub struct Catalog {
 }
 
 impl Catalog {
+    /// Loads the worker, or the group of workers, of this name.
     pub fn load(bundle: &Bundle, name: &str, externals: &[ExternalConfig]) -> Result<Self, CatalogError> {
         let workers = &bundle.manifest().workers;
         let entries = workers.iter().filter(|entry| entry.name == name || entry.process() == name);

@@ -18,6 +18,7 @@ use tutti_protocol::{Limits, v1};
 use catalog::Served;
 pub use catalog::{Catalog, CatalogError};
 
+/// Answers the gRPC `Worker` service with a catalog's models.
 pub struct Server {
     name: String,
     limits: Limits,
@@ -29,6 +30,7 @@ pub struct Server {
 }
 
 impl Server {
+    /// It runs up to `threads` calls of the models at once; only one, if a model takes whole batches.
     pub fn new(name: &str, catalog: Catalog, limits: Limits, threads: usize) -> Arc<Self> {
         let threads = if catalog.models.iter().any(|model| model.can.whole_batches) { 1 } else { threads };
         Arc::new(Self {
@@ -49,6 +51,7 @@ impl Server {
         catalogs.truncate(2);
     }
 
+    /// Takes calls until `stop`, and then lets those in progress end.
     pub async fn serve(self: Arc<Self>, listener: Listener, stop: CancellationToken) {
         let most = self.limits.max_message_bytes as usize;
         let service =
