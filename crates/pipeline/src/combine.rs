@@ -77,7 +77,21 @@ impl Plan {
         if let Some(referee) = &models.referee {
             chosen = referee.tag(sentence.words.len(), &Stacked::panel(stacked, &chosen, fast, &votes));
         }
-        self.calibrated(models.tags.file, chosen)
+        let mut chosen = self.calibrated(models.tags.file, chosen);
+        let others =
+            heard.iter().filter(|heard| !self.pipeline.roster().is_like_fast(&heard.worker.entry.name));
+        if models.referee.is_none() && others.count() < 2 && self.is_short_handed(sentence) {
+            // The stacker has seldom met so few, and trusts a lone worker too far.
+            let before = sentence.analysis.tags.iter().zip(&sentence.analysis.confidences);
+            for ((tag, confidence), (&old_tag, &old)) in
+                chosen.tags.iter_mut().zip(&mut chosen.confidences).zip(before)
+            {
+                if old_tag != *tag && old > *confidence {
+                    (*tag, *confidence) = (old_tag, old);
+                }
+            }
+        }
+        chosen
     }
 
     /// A worker that is asked alone shows the tags of its own that map to none of the bundle's.

@@ -9,7 +9,7 @@ use crate::stretch::Stretch;
 use crate::{Error, Mode, Pipeline, Sentence, UserWords, Worker};
 
 /// In mode `auto`, a word goes on to the workers if `fast` is less sure than this of its tag or of its edges.
-pub const DEFAULT_THRESHOLD: f32 = 0.75;
+pub const DEFAULT_THRESHOLD: f32 = 0.65;
 
 /// A caller's choices.
 #[derive(Clone, Debug, Default)]

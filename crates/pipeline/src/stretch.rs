@@ -7,7 +7,7 @@ use tutti_corpus::fold_char;
 use crate::Sentence;
 
 /// How many words go with a doubtful one on each side, unless its clause ends sooner.
-const CONTEXT: usize = 2;
+const CONTEXT: usize = 3;
 
 /// A run of one sentence's words.
 #[derive(Clone, Debug, PartialEq)]
@@ -85,13 +85,13 @@ mod tests {
 
     #[test]
     fn context_stops_at_the_clause_and_neighbours_are_joined() {
-        let sentence = Sentence::of_words("a b c ? e f g ， ? j k l m n ? p ? 。 s".split(' '));
+        let sentence = Sentence::of_words("a b c ? e f g ， ? j k l m n o q ? p ? 。 s".split(' '));
         let confidences: Vec<f32> =
             sentence.forms().map(|form| if form == "?" { 0.1 } else { 0.9 }).collect();
         let sentence = Sentence::of_words(sentence.forms().map(|form| form.replace('?', "x")));
         let found = Stretch::doubtful(0, &sentence, &confidences, 0.5);
         let found: Vec<_> = found.into_iter().map(|stretch| (stretch.words, stretch.core)).collect();
-        assert_eq!(found, [(1..6, 2..5), (8..11, 8..10), (12..18, 13..18)]);
+        assert_eq!(found, [(0..7, 2..5), (8..12, 8..10), (13..20, 15..20)]);
         assert_eq!(Stretch::doubtful(0, &sentence, &confidences, 0.0), []);
     }
 

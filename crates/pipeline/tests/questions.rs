@@ -120,7 +120,7 @@ fn auto_asks_about_the_doubtful_stretch_alone_and_the_dear_workers_last() {
     let workers = batch.plan().pipeline().bundle().manifest().workers.clone();
     let mut rounds = Vec::new();
     while let Some(Question::Tag { workers: asked, .. }) = batch.next_question() {
-        assert!(matches!(Vec::from_iter(batch.queries(asked[0]))[..], [stretch] if stretch.words.len() <= 5));
+        assert!(matches!(Vec::from_iter(batch.queries(asked[0]))[..], [stretch] if stretch.words.len() <= 7));
         // The cheap ones are down, so the doubt remains.
         if !rounds.is_empty() {
             asked.iter().for_each(|&worker| batch.take_tags(worker, all_of(1, &batch, worker)));

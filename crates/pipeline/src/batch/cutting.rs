@@ -9,6 +9,14 @@ use crate::{Proposal, Sentence, splice};
 /// A longer sentence is cut by the pipeline's own segmenter alone.
 const MAX_PROPOSAL_BYTES: usize = 16 << 10;
 
+/// What the own segmenter's log-odds are divided by before they meet the threshold. Its odds are of two cuttings
+/// alone and are not calibrated, and a wrong cut costs two words or more.
+const TEMPERATURE: f32 = 3.0;
+
+fn tempered(confidence: &f32) -> f32 {
+    1.0 / (1.0 + ((1.0 - confidence) / confidence).powf(TEMPERATURE.recip()))
+}
+
 impl Batch {
     /// The pipeline's own segmenter goes first. Until the cuts are settled, a sentence has its words.
     pub(super) fn start_cutting(&mut self) {
@@ -17,7 +25,8 @@ impl Batch {
             |(_, sentence): &(usize, &mut Sentence)| !plan.cutters.is_empty() && sentence.wants_proposal();
         for (index, sentence) in sentences.iter_mut().enumerate().filter(wanted) {
             let cutting = plan.own_cutting(sentence);
-            let stretches = plan.stretches(index, sentence, &cutting.confidences);
+            let stretches =
+                plan.stretches(index, sentence, &Vec::from_iter(cutting.confidences.iter().map(tempered)));
             drafts[index].recut = stretches.iter().map(|stretch| stretch.bytes(sentence)).collect();
             asked.extend(stretches);
             sentence.cuts.push(Proposal { worker: None, cutting });
