@@ -49,7 +49,7 @@ impl Crew {
     }
 
     /// A worker's answers to the batch's present question. Long sentences go in pieces, as they do to a server's.
-    pub fn tag(&self, batch: &Batch, worker: usize, structure: bool) -> Vec<Option<Answer>> {
+    pub(crate) fn tag(&self, batch: &Batch, worker: usize, structure: bool) -> Vec<Option<Answer>> {
         let Some(model) = self.0[worker].get() else { return Vec::new() };
         let asked = batch.queries(worker).map(|Asked { text, words, given }| {
             (words.iter().map(|word| &text[word.clone()]).collect(), given)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use tutti_model::{Analysis, Answer};
 
 /// The most words in a piece, unless a worker or an operator sets another limit.
-pub const LONGEST: usize = 1000;
+pub(crate) const LONGEST: usize = 1000;
 
 /// The fewest pieces of at most `longest` words, of nearly equal length.
 pub fn cut(words: usize, longest: usize) -> impl Iterator<Item = Range<usize>> {

@@ -18,7 +18,7 @@ pub struct Worker {
 
 impl Worker {
     /// Whether its tags are positions in a list of its own, and not in the bundle's.
-    pub fn has_own_tags(&self) -> bool {
+    pub(crate) fn has_own_tags(&self) -> bool {
         !self.entry.tags.is_empty()
     }
 

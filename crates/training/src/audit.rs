@@ -7,7 +7,9 @@ use crate::job::{Training, side_by_side};
 use crate::raw_stages::RawKnowledge;
 use crate::{Error, Recipe, TrainingJob};
 
+/// What models said of the sentences of a treebank that they had not seen.
 pub struct CrossValidation {
+    /// The answers are in the order of its examples.
     pub treebank: Treebank,
     /// Each worker's name, and its answer to each sentence.
     pub workers: Vec<(String, Vec<Option<Analysis>>)>,
@@ -15,6 +17,7 @@ pub struct CrossValidation {
     pub stack: Vec<Analysis>,
 }
 
+/// Trains the recipe's workers and a stacker fold by fold, and keeps only their held-out answers.
 pub fn cross_validate(treebank: Treebank, recipe: &Recipe) -> Result<CrossValidation, Error> {
     let work = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
     let job =

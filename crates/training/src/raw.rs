@@ -14,14 +14,15 @@ const REMEMBERED_LINES: usize = 4_000_000;
 const ENTITIES: [(&str, &str); 6] =
     [("&nbsp;", " "), ("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&#39;", "'"), ("&amp;", "&")];
 
+/// How many lines were used, skipped and repaired. It displays as one line for people.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RawCounts {
-    pub kept: usize,
-    pub empty: usize,
-    pub huge: usize,
-    pub duplicates: usize,
-    pub markup: usize,
-    pub stray: usize,
+    pub(crate) kept: usize,
+    pub(crate) empty: usize,
+    pub(crate) huge: usize,
+    pub(crate) duplicates: usize,
+    pub(crate) markup: usize,
+    pub(crate) stray: usize,
 }
 
 impl fmt::Display for RawCounts {
@@ -43,10 +44,12 @@ pub struct RawText {
     waiting: Vec<String>,
     line: String,
     seen: FxHashSet<u64>,
+    /// Of the lines so far.
     pub counts: RawCounts,
 }
 
 impl RawText {
+    /// Opens every file now, so that a missing one is found before any work.
     pub fn open(paths: &[PathBuf], encoding: Option<Encoding>) -> Result<Self, Error> {
         let readers = paths
             .iter()
@@ -62,6 +65,7 @@ impl RawText {
         })
     }
 
+    /// The next line that is not a repeat, with no markup. A long paragraph comes as its sentences.
     pub fn next_line(&mut self) -> Result<Option<&str>, Error> {
         loop {
             if let Some(line) = self.waiting.pop() {
