@@ -70,7 +70,7 @@ impl Tagger {
         self.adopt(options)
     }
 
-    /// In mode `Auto`, a sentence goes on to `Stack` if `Fast` is less sure than this of any tag. From 0 to 1.
+    /// In mode `Auto`, the workers are asked about the words of which `Fast` is less sure than this. From 0 to 1.
     pub fn set_threshold(&mut self, threshold: f32) -> Result<(), Error> {
         self.adopt(Options { threshold: Some(threshold), ..self.options.clone() })
     }

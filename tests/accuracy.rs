@@ -73,6 +73,7 @@ floors! {
     hmm: "worker:hmm",
     pcfg: "worker:pcfg",
     dep: "worker:dep",
+    neural: "worker:neural",
     #[cfg(feature = "encoder")] encoder_alone: "worker:encoder",
     #[cfg(feature = "encoder")] encoder_in_the_stack: "stack --with encoder",
 }

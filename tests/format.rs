@@ -7,10 +7,10 @@ use std::fs;
 use common::{fixture, stdout, tutti};
 use tutti_model::{Bundle, Vocabulary, files};
 
-fn check_recorded_answers(bundle: &str) {
+fn check_recorded_answers(bundle: &str, count: usize) {
     let recorded = fs::read_to_string(fixture(&format!("{bundle}.txt"))).unwrap();
     let answers: Vec<_> = recorded.split("$ ").skip(1).map(|block| block.split_once('\n').unwrap()).collect();
-    assert_eq!(answers.len(), 9);
+    assert_eq!(answers.len(), count);
     for (arguments, expected) in answers {
         let mut command = tutti();
         command.args(arguments.split(' ')).arg("--model").arg(fixture(bundle));
@@ -23,13 +23,13 @@ fn check_recorded_answers(bundle: &str) {
 
 #[test]
 fn a_bundle_of_format_1_gives_the_answers_that_it_gave() {
-    check_recorded_answers("format-1");
+    check_recorded_answers("format-1", 9);
 }
 
 /// Its segmenter and its students are lean, and its other linear models are not.
 #[test]
 fn a_bundle_of_format_2_gives_the_answers_that_it_gave() {
-    check_recorded_answers("format-2");
+    check_recorded_answers("format-2", 9);
 }
 
 #[test]
@@ -47,4 +47,10 @@ fn a_bundle_of_format_1_can_be_trained_further() {
     train.arg("train").arg(fixture("tiny.conllu")).arg("--from").arg(fixture("format-1"));
     train.arg("--dev").arg(fixture("tiny-dev.conllu")).arg("--out").arg(folder.path().join("model"));
     assert!(stdout(&mut train).contains("students"));
+}
+
+/// It has word lists, `neural`, taught workers and stacked cuts.
+#[test]
+fn a_bundle_of_format_3_gives_the_answers_that_it_gave() {
+    check_recorded_answers("format-3", 12);
 }

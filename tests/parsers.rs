@@ -100,7 +100,8 @@ fn the_berkeley_entry_trains_tags_and_parses_with_a_stand_in() {
             "printf '{words}' | tutti {command} --input words --model new --config parsers/berkeley.toml"
         ))
     };
-    assert_eq!(ask(r"學生 喜歡 (\n", "tag --mode worker:berkeley"), "學生/NN 喜歡/VV (/NN\n");
+    // The bracket has the tag of unseen marks. Had it broken the parser, there would be a warning too.
+    assert_eq!(ask(r"學生 喜歡 (\n", "tag --mode worker:berkeley 2>&1"), "學生/NN 喜歡/VV (/.\n");
     let stacked = ask(r"學生 UNPARSABLE\n\n老師 喜歡 茶\n", "tag");
     assert!(stacked.starts_with("學生/NN UNPARSABLE/"), "{stacked}");
     assert!(stacked.ends_with("\n老師/NN 喜歡/VV 茶/NN\n"), "{stacked}");

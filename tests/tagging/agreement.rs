@@ -57,7 +57,7 @@ fn all_three_give_the_same_words_tags_and_confidences_in_every_mode() {
     let mut tagger = Tagger::open(common::bundle()).unwrap();
     tagger.add_dictionary(&file).unwrap();
 
-    let workers = ["linear", "dep", "hmm", "pcfg"].map(|name| Mode::Worker(name.into()));
+    let workers = ["linear", "dep", "hmm", "pcfg", "neural"].map(|name| Mode::Worker(name.into()));
     for mode in [Mode::Fast, Mode::Auto, Mode::Stack, Mode::Vote, Mode::Bag, Mode::Students]
         .into_iter()
         .chain(workers)

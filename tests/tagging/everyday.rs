@@ -6,7 +6,7 @@ use tutti::{Mode, Tagger, Token};
 
 static TAGGERS: LazyLock<Vec<(Mode, Tagger)>> = LazyLock::new(|| {
     let tagger = Tagger::chinese().unwrap();
-    let workers = ["hmm", "pcfg", "dep"].map(|name| Mode::Worker(name.into()));
+    let workers = ["hmm", "pcfg", "dep", "neural"].map(|name| Mode::Worker(name.into()));
     let in_mode = |mode: Mode| {
         let mut tagger = tagger.clone();
         tagger.set_mode(mode.clone()).unwrap();

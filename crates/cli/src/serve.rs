@@ -52,7 +52,7 @@ pub struct Args {
     /// The encoding of a dictionary whose own cannot be detected
     #[arg(long, value_name = "E", hide = true)]
     encoding: Option<tutti_corpus::Encoding>,
-    /// In mode auto, stack a sentence if fast is less sure than this of any tag in it
+    /// In mode auto, ask the workers about the words of which fast is less sure than this
     #[arg(long, value_name = "P", default_value_t = DEFAULT_THRESHOLD, value_parser = probability)]
     threshold: f32,
     /// The bearer token that clients must send

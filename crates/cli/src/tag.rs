@@ -37,7 +37,7 @@ pub struct Args {
     /// Who answers: stack, fast, auto, vote, bag or worker:NAME. A bundle that you train on raw text also has students
     #[arg(long, default_value = "stack")]
     mode: String,
-    /// In mode auto, a sentence goes on to stack if fast is less sure than this of any tag
+    /// In mode auto, ask the workers about the words of which fast is less sure than this
     #[arg(long, value_name = "0..1", value_parser = probability)]
     threshold: Option<f32>,
     #[command(flatten)]
