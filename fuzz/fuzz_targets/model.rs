@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 
 use tutti_corpus::TagSet;
 use tutti_linear::{Guides, Linear, LinearTagger, SegmentSession, Segmenter, TagSession};
-use tutti_model::{Analysis, Bundle, Query, Tagger, WordClasses, decode};
+use tutti_model::{Analysis, Bundle, Query, Tagger, WordClasses, WordLists, decode};
 
 const WORDS: [&str; 8] = ["他們", "買", "的", "𠮷書", "x300", "很", "好", "。"];
 
@@ -19,10 +19,11 @@ enum Family {
     Hmm,
     Pcfg,
     Dep,
+    Neural,
 }
 
-/// Taken from a bundle of each format. In format 2, `segmenter.bin` and `fast.bin` are lean.
-const FILES: [(&str, Family); 7] = [
+/// Taken from each format's bundle that has them. From format 2 on, `segmenter.bin` and `fast.bin` are lean.
+const FILES: [(&str, Family); 8] = [
     ("segmenter.bin", Family::Segmenter),
     ("linear.bin", Family::Linear),
     ("fast.bin", Family::Linear),
@@ -30,6 +31,7 @@ const FILES: [(&str, Family); 7] = [
     ("hmm.bin", Family::Hmm),
     ("pcfg.bin", Family::Pcfg),
     ("dep.bin", Family::Dep),
+    ("neural.bin", Family::Neural),
 ];
 
 struct Seed {
@@ -37,21 +39,24 @@ struct Seed {
     unpacked: Vec<u8>,
     tag_set: TagSet,
     classes: Arc<WordClasses>,
+    lists: Arc<WordLists>,
 }
 
 static SEEDS: LazyLock<Vec<Seed>> = LazyLock::new(|| {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures");
     let seeds = |name| {
         let bundle = Bundle::open(&fixtures.join(name)).expect("the fixture is valid");
-        FILES.map(|(file, family)| Seed {
+        let seed = |(file, family)| Seed {
             family,
             unpacked: zstd::decode_all(&*bundle.bytes(file).expect("the fixture is whole"))
                 .expect("one frame"),
             tag_set: bundle.tag_set().clone(),
             classes: bundle.classes().expect("the fixture is whole"),
-        })
+            lists: bundle.word_lists().expect("the fixture is whole"),
+        };
+        FILES.into_iter().filter(|(file, _)| bundle.has(file)).map(seed).collect::<Vec<_>>()
     };
-    ["format-1", "format-2"].into_iter().flat_map(seeds).collect()
+    ["format-1", "format-2", "format-3"].into_iter().flat_map(seeds).collect()
 });
 
 /// The place is counted from either end, and small numbers are likelier: sizes and settings lie at the ends.
@@ -93,14 +98,14 @@ fn stack(tagger: Arc<LinearTagger>, tags: usize) {
 
 libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SEEDS); }, |input: &[u8]| {
     let Some((seed, edits)) = input.split_first() else { return };
-    let Seed { family, unpacked, tag_set, classes } = &SEEDS[usize::from(*seed) % SEEDS.len()];
+    let Seed { family, unpacked, tag_set, classes, lists } = &SEEDS[usize::from(*seed) % SEEDS.len()];
     let mut bytes = unpacked.clone();
     edits.as_chunks().0.iter().for_each(|&change| edit(&mut bytes, change));
     let file = zstd::bulk::compress(&bytes, -5).expect("compressing in memory does not fail");
     let (tags, classes) = (tag_set.len(), classes.clone());
     let open = |name| {
         let family = tutti_families::named(name).expect("it is one of the families");
-        family.open(&file, tag_set, classes.clone(), &|| Ok(Arc::default())).map(|tagger| tag(tagger, tags)).map_err(|error| error.to_string())
+        family.open(&file, tag_set, classes.clone(), &|| Ok(lists.clone())).map(|tagger| tag(tagger, tags)).map_err(|error| error.to_string())
     };
     let outcome = match family {
         Family::Segmenter => decode::<Segmenter>(&file, tags).map(|segmenter| {
@@ -113,6 +118,7 @@ libfuzzer_sys::fuzz_target!(init: { LazyLock::force(&SEEDS); }, |input: &[u8]| {
         Family::Hmm => open("hmm"),
         Family::Pcfg => open("pcfg"),
         Family::Dep => open("dep"),
+        Family::Neural => open("neural"),
     };
     assert!(outcome.is_ok() || bytes != *unpacked, "a seed that is refused unedited tests nothing");
 });

@@ -50,7 +50,7 @@ def test_parsers_give_arcs_and_trees(tagger):
     heads = [token.head for token in tagger.parse(WORDS).tokens]
     assert heads.count(0) == 1
     assert all(0 <= head <= len(WORDS) for head in heads)
-    tree = tagger.parse([*WORDS[:-1], "(", "。"], parser="pcfg").sentences[0].tree
+    tree = tagger.parse([*WORDS[:-1], "("], parser="pcfg").sentences[0].tree
     assert tree.startswith("(ROOT (")
     assert tree.count("(") == tree.count(")")
     assert "(NN 學生)" in tree
