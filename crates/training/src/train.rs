@@ -28,7 +28,7 @@ pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher
     bundle.put(files::USAGE, encode(&Usage::of(&run.treebank.examples)));
     run.record(&mut bundle, &["meanings"]);
     run.put_externals(&mut bundle, &mut evidence)?;
-    for (family, (model, testimony)) in optional.iter().zip(learnt) {
+    for (family, (model, testimony)) in optional.into_iter().zip(learnt) {
         put_worker(&mut bundle, Trained::of(family, Role::Optional, model));
         evidence.enter(family.name, testimony);
         run.record(&mut bundle, &[family.name]);
@@ -41,10 +41,6 @@ pub fn train(job: &TrainingJob, from: Option<&Bundle>, teacher: &mut dyn Teacher
         }
         let (_folder, taught_by) = run.draft(&bundle)?;
         students = run.compile(&taught_by, &mut bundle, &mut evidence, teacher)?;
-    }
-    let count = evidence.held_back.count;
-    for family in optional.iter().filter(|_| count > 0) {
-        evidence.held_back.workers.insert(family.name.into(), run.optional_held_back(family, count)?);
     }
     run.put_stackers(&mut bundle, &mut evidence, &classes)?;
     run.finish(bundle, students, from)
