@@ -8,6 +8,9 @@ use tutti_corpus::{TagId, fold, fold_char, is_emoji};
 use tutti_model::Usage;
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
+/// With fewer uses than this, the models read a mark of several characters as they would an unknown word.
+const WELL_KNOWN: u32 = 5;
+
 /// What a mark can take after, from the closest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
@@ -34,7 +37,8 @@ fn kinds(first: char) -> impl Iterator<Item = Kind> {
 pub(crate) struct Marks {
     /// The commonest tag of each mark of the treebank, by its character if it has only one.
     single: FxHashMap<char, TagId>,
-    longer: FxHashMap<String, TagId>,
+    /// `None` for one that the models know well.
+    longer: FxHashMap<String, Option<TagId>>,
     by_kind: BTreeMap<Kind, TagId>,
 }
 
@@ -52,7 +56,7 @@ impl Marks {
             if one.word.len() == first.len_utf8() {
                 single.insert(first, one.tag);
             } else {
-                longer.insert(one.word.clone(), one.tag);
+                longer.insert(one.word.clone(), (one.count < WELL_KNOWN).then_some(one.tag));
             }
             for kind in kinds(first) {
                 let (marks, uses) = tallies.entry(kind).or_default().entry(one.tag).or_default();
@@ -76,11 +80,11 @@ impl Marks {
         let mut rest = word.chars().map(fold_char);
         let first = rest.next().filter(|first| !first.is_ascii_alphanumeric())?;
         let own = self.single.get(&first).copied();
-        if (own.is_some() && rest.clone().next().is_none())
-            || !Usage::is_mark(word)
-            || self.longer.contains_key(&fold(word))
-        {
+        if (own.is_some() && rest.clone().next().is_none()) || !Usage::is_mark(word) {
             return None;
+        }
+        if let Some(&tag) = self.longer.get(&fold(word)) {
+            return tag;
         }
         // A run of one mark is that mark.
         own.filter(|_| rest.all(|next| next == first))
@@ -110,7 +114,7 @@ mod tests {
             ("$", 5, 2),
             ("+", 5, 1),
             ("°", 6, 1),
-            ("--", 7, 3),
+            ("--", 7, WELL_KNOWN),
         ]);
         for (word, tag) in [
             ("【", 3),
@@ -130,6 +134,12 @@ mod tests {
         for word in ["茶", "水", "，", "--", "x", "-8", "C++", "é", ""] {
             assert_eq!(marks.tag(word), None, "{word}");
         }
+    }
+
+    #[test]
+    fn a_long_mark_that_was_hardly_seen_keeps_its_tag() {
+        let marks = marks(&[("……", 1, 2), ("…", 2, 9), ("--", 3, WELL_KNOWN)]);
+        assert_eq!([marks.tag("……"), marks.tag("…"), marks.tag("--")], [Some(1), None, None]);
     }
 
     #[test]
