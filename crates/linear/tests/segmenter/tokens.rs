@@ -70,11 +70,23 @@ fn han_sticks_to_no_latin_word_by_accident() {
     ]);
     assert_words(&["型号7 {2.5}升", "喝{cafe\u{301}}吧"]);
     let mut session = released();
-    for (text, word) in
-        [("他们去唱卡拉OK了。", "|卡拉OK|"), ("我买了一件T恤。", "|T恤|"), ("共有12000多人。", "|12000多|")]
+    for (text, word) in [("他们去唱卡拉OK了。", "|卡拉OK|"), ("共有12000多人。", "|12000多|")]
     {
         assert!(cut(&mut session, text, Guides::default()).contains(word), "{word}");
     }
+}
+
+#[test]
+fn a_capital_joins_han_where_the_treebank_does_but_a_code_never() {
+    let example = |name: &str| Example {
+        words: ["买", "了", name, "。"].map(Into::into).to_vec(),
+        space_after: vec![false; 4],
+        ..Example::default()
+    };
+    let examples = Vec::from_iter(["T恤", "x300恤"].repeat(8).into_iter().map(example));
+    let mut session = SegmentSession::new(Arc::new(train(&examples)));
+    assert_eq!(cut(&mut session, "买了T恤。", Guides::default()), "买|了|T恤|。");
+    assert_eq!(cut(&mut session, "买了x300恤。", Guides::default()), "买|了|x300|恤|。");
 }
 
 #[test]
