@@ -8,6 +8,8 @@ use crate::common;
 use crate::hub::{Site, file_among};
 
 const FILES: &[&str] = &["config.json", "tokenizer.json", "model.safetensors"];
+/// The commit of the encoder that the embedded bundle was trained on.
+const COMMIT: &str = "8f23c25b06e129b6c986331a13d8d025a92cf0ea";
 /// The stand-in's files are no model, which the worker finds out only when it has them all.
 const ARRIVED: &str = "config.json: missing field";
 
@@ -43,14 +45,16 @@ fn the_bundles_own_revision_is_fetched_once() {
     let hub = Site::holding(FILES);
     let user = User::of(&hub);
     user.expect(ARRIVED, &[]);
-    assert_each(&hub, |head| head.contains("/resolve/3f076fdb1ab68d5b2880cb87a0886f315b8146f8/"));
+    assert_each(&hub, |head| head.contains(&format!("/resolve/{COMMIT}/")));
     user.expect(ARRIVED, &[]);
     assert!(hub.requests().is_empty());
 }
 
 #[test]
 fn a_mirror_that_has_only_main_will_do_and_so_will_its_cache() {
-    let hub = Site::new(|path| file_among(if path.contains("/main/") { FILES } else { &[] }, path));
+    let only_main = |path: &str| file_among(if path.contains("/main/") { FILES } else { &[] }, path);
+    User::of(&Site::new(only_main)).expect("the hub has it at cafe", &[]);
+    let hub = Site::new(move |path| only_main(path).replace("cafe", COMMIT));
     let user = User::of(&hub);
     user.expect(ARRIVED, &[]);
     user.expect(ARRIVED, &[("HF_HUB_OFFLINE", "1")]);
